@@ -1,0 +1,1 @@
+"""The `ledcore` command: it parses, calls and prints."""

@@ -1,0 +1,1 @@
+"""Open digital cores of multi-string LED driver chips."""

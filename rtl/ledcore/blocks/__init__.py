@@ -1,0 +1,1 @@
+"""Reusable hardware that knows nothing of any one part."""

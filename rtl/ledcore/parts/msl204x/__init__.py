@@ -1,0 +1,1 @@
+"""The Atmel MSL2041 and MSL2042."""

@@ -1,0 +1,1 @@
+"""cocotb benches that drive a core through its ports."""
