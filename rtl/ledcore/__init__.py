@@ -1,1 +1,10 @@
-"""Open digital cores of multi-string LED driver chips."""
+"""Open digital cores of multi-string LED driver chips.
+
+The names below are the package's public interface. Its other modules may change in any release.
+"""
+
+from .errors import LedcoreError
+from .export.verilog import verilog
+from .parts.msl204x.core import MSL2041, MSL2042
+
+__all__ = ["MSL2041", "MSL2042", "LedcoreError", "verilog"]
