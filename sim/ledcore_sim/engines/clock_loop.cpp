@@ -1,0 +1,126 @@
+// Clocks one or more Verilated cores until an output changes. Python calls it through ctypes.
+// ports.h is generated: INPUTS and OUTPUTS apply a macro to each port's name.
+
+#include <cstdint>
+#include <cstring>
+#include <memory>
+#include <vector>
+
+#include "Vcore.h"
+#include "Vcore___024root.h"
+#include "ports.h"
+#include "verilated_save.h"
+
+namespace {
+
+// Verilator saves state only to files; these two keep it in memory.
+struct Snapshot : VerilatedSerialize {
+    std::vector<uint8_t> bytes;
+    void flush() override {
+        bytes.insert(bytes.end(), m_bufp, m_cp);
+        m_cp = m_bufp;
+    }
+};
+
+struct Replay : VerilatedDeserialize {
+    const std::vector<uint8_t>& bytes;
+    size_t taken = 0;
+    explicit Replay(const std::vector<uint8_t>& from) : bytes(from) { m_endp = m_bufp; }
+    void fill() override {
+        const size_t kept = m_endp - m_cp;
+        const size_t added = std::min(bytes.size() - taken, bufferSize() - kept);
+        std::memmove(m_bufp, m_cp, kept);
+        std::memcpy(m_bufp + kept, bytes.data() + taken, added);
+        taken += added;
+        m_cp = m_bufp;
+        m_endp = m_bufp + kept + added;
+    }
+};
+
+struct Core {
+    Vcore top;
+    uint32_t* pins;  // Python's: the inputs, then the outputs.
+
+    Core(VerilatedContext* context, uint32_t* shared) : top(context), pins(shared) {}
+
+    void take_inputs() {
+        const uint32_t* pin = pins;
+#define TAKE(port) top.port = *pin++;
+        INPUTS(TAKE)
+    }
+
+    void tick() {
+#ifdef CLOCK_BEFORE
+        // Nothing happens on the falling edge, so tell Verilator that it has been and gone.
+        top.rootp->CLOCK_BEFORE = 0;
+#else
+        top.clk = 0;
+        top.eval();
+#endif
+        top.clk = 1;
+        top.eval();
+    }
+
+    // Returns whether any output changed.
+    bool give_outputs() {
+        uint32_t* pin = pins + INPUT_COUNT;
+        uint32_t changed = 0;
+#define GIVE(port) changed |= *pin ^ top.port, *pin++ = top.port;
+        OUTPUTS(GIVE)
+        return changed;
+    }
+};
+
+struct Cores {
+    VerilatedContext context;
+    std::vector<std::unique_ptr<Core>> each;
+};
+
+}  // namespace
+
+#pragma GCC visibility push(default)
+extern "C" {
+
+// `pins` has a row of INPUT_COUNT + OUTPUT_COUNT words for each core.
+Cores* cores_new(uint32_t* pins, int count) {
+    auto* cores = new Cores;
+    cores->context.threads(1);
+    for (int index = 0; index < count; ++index) {
+        uint32_t* row = pins + index * (INPUT_COUNT + OUTPUT_COUNT);
+        cores->each.push_back(std::make_unique<Core>(&cores->context, row));
+        cores->each.back()->top.clk = 0;
+        cores->each.back()->top.eval();
+    }
+    return cores;
+}
+
+void cores_free(Cores* cores) {
+    Verilated::threadContextp(&cores->context);  // The models' destructors look for it there.
+    delete cores;
+}
+
+// Returns the number of the cycle, from 1, in which an output changed, or 0 if none did.
+int64_t cores_run(Cores* cores, int64_t cycles) {
+    Verilated::threadContextp(&cores->context);
+    for (auto& core : cores->each) core->take_inputs();
+    for (int64_t cycle = 1; cycle <= cycles; ++cycle) {
+        bool changed = false;
+        for (auto& core : cores->each) {
+            core->tick();
+            changed |= core->give_outputs();
+        }
+        if (changed) return cycle;
+    }
+    return 0;
+}
+
+// Gives the first core of `to` the state of core `index` of `from`.
+void cores_copy(Cores* to, Cores* from, int index) {
+    Snapshot snapshot;
+    snapshot << from->each[index]->top;
+    snapshot.flush();
+    Replay replay(snapshot.bytes);
+    replay >> to->each[0]->top;
+}
+}
+#pragma GCC visibility pop

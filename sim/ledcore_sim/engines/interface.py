@@ -1,0 +1,24 @@
+"""What every engine offers."""
+
+from collections.abc import Mapping
+from typing import Protocol
+
+
+class Engine(Protocol):
+    """Identical cores on one clock. They start out of reset, with the bus idle and `en` low.
+
+    `outputs` has each device's output ports by name, and is updated in place. `now` is in
+    picoseconds.
+    """
+
+    now: int
+    outputs: list[dict[str, int]]
+
+    def drive(self, device: int, pins: Mapping[str, int]) -> None:
+        """Change inputs at `now`. Outputs may answer at once."""
+
+    def advance(self, until: int) -> None:
+        """Run towards `until`. Stop when an output changes; stopping sooner is allowed."""
+
+    def peek(self, device: int, address: int) -> int:
+        """Return a register's value with no side effect, even while the device is disabled."""

@@ -1,0 +1,29 @@
+"""The engine that runs the reference model."""
+
+from collections.abc import Mapping
+
+from ..chip import Chip
+
+
+class ModelEngine:
+    """An `Engine` that jumps from event to event, with no clock and no latency."""
+
+    def __init__(self, chip: Chip, devices: int) -> None:
+        self._models = [chip.family.model(chip.name, chip.options) for _ in range(devices)]
+        self.now = 0
+        self.outputs = [model.outputs for model in self._models]
+
+    def drive(self, device: int, pins: Mapping[str, int]) -> None:
+        self._models[device].drive(pins)
+
+    def advance(self, until: int) -> None:
+        first, *others = self._models
+        for model in others:  # No device may run past a moment at which another could act.
+            if (event := model.next_event()) is not None and event < until:
+                until = event
+        self.now = first.advance(until)
+        for model in others:
+            model.advance(self.now)
+
+    def peek(self, device: int, address: int) -> int:
+        return self._models[device].peek(address)

@@ -1,0 +1,75 @@
+"""Python's handle on the compiled clock loop."""
+
+import ctypes
+import weakref
+from collections.abc import Callable, Mapping
+from importlib.resources import files
+
+from ledcore.export.verilog import core_to_verilog
+
+from .. import toolchain
+from ..chip import Chip
+from .compiler import compile_library
+
+
+def load_library(chip: Chip, notify: Callable[[str], None]) -> ctypes.CDLL:
+    """Generate and compile `chip`, or find it in the cache, and load it."""
+    try:
+        toolchain.verilator()
+    except toolchain.MissingTool as missing:
+        raise toolchain.MissingTool(f"{missing}; or use --engine model") from None
+    ports = ""
+    for kind, names in ("INPUT", chip.inputs), ("OUTPUT", chip.outputs):
+        ports += f"#define {kind}S(X) {' '.join(f'X({name})' for name in names)}\n"
+        ports += f"#define {kind}_COUNT {len(names)}\n"
+    loop = files(__package__).joinpath("clock_loop.cpp").read_text()
+    verilog = core_to_verilog(chip.core)
+    library = ctypes.CDLL(str(compile_library(verilog, loop, ports, notify)))
+    pointer = ctypes.c_void_p
+    library.cores_new.argtypes, library.cores_new.restype = [pointer, ctypes.c_int], pointer
+    library.cores_free.argtypes = [pointer]
+    library.cores_run.argtypes = [pointer, ctypes.c_int64]
+    library.cores_run.restype = ctypes.c_int64
+    library.cores_copy.argtypes = [pointer, pointer, ctypes.c_int]
+    return library
+
+
+class NativeCores:
+    """Verilated cores that share a clock. Time here is counted in cycles."""
+
+    def __init__(self, library: ctypes.CDLL, chip: Chip, count: int) -> None:
+        self.outputs = [dict.fromkeys(chip.outputs, 0) for _ in range(count)]
+        self._library = library
+        self._column = {name: column for column, name in enumerate(chip.inputs)}
+        pins = (ctypes.c_uint32 * (len(chip.inputs) + len(chip.outputs)) * count)()
+        self._rows = list(pins)
+        self._handle = library.cores_new(pins, count)
+        weakref.finalize(self, library.cores_free, self._handle)
+
+    def drive(self, device: int, pins: Mapping[str, int]) -> None:
+        """Set inputs for the next clock edge."""
+        row = self._rows[device]
+        for name, value in pins.items():
+            row[self._column[name]] = value
+
+    def run(self, cycles: int) -> int:
+        """Run up to `cycles`. Return how many it took for an output to change, or 0 if none did."""
+        taken: int = self._library.cores_run(self._handle, cycles)
+        if taken:
+            self._read_outputs()
+        return taken
+
+    def run_through(self, cycles: int) -> None:
+        """Run `cycles`, whatever the outputs do."""
+        while taken := self.run(cycles):
+            cycles -= taken
+
+    def become(self, other: "NativeCores", device: int) -> None:
+        """Make the first core a copy of one of `other`'s, pins and all."""
+        self._library.cores_copy(self._handle, other._handle, device)
+        self._rows[0][:] = other._rows[device][:]
+        self._read_outputs()
+
+    def _read_outputs(self) -> None:
+        for outputs, row in zip(self.outputs, self._rows, strict=True):
+            outputs.update(zip(outputs, row[len(self._column) :], strict=True))

@@ -1,0 +1,116 @@
+"""The checks that need more than one table of a scenario."""
+
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+
+from ledcore.errors import LedcoreError
+
+from ..board import Board
+from ..timescale import NS, SECOND, show
+from .limits import Limits
+from .schema import Event, Scenario, Table, nth, unknown
+from .signals import signals
+
+MOST_PERIODS = 1_000_000
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put `place` before the message of any `LedcoreError`."""
+    try:
+        yield
+    except LedcoreError as error:
+        raise LedcoreError(f"{place}: {error}") from None
+
+
+def check(scenario: Scenario) -> None:
+    """Refuse anything that could not run to the end."""
+    inputs = scenario.chip.inputs["pwm"]
+    with located("[strings]"):
+        _check_lengths(scenario.strings, len(scenario.fitted), "string on a supply")
+    with located("[[supply]]"):
+        board = scenario.board()
+    with located("[pwm]"):
+        _check_lengths(scenario.pwm, inputs, "PWM input")
+    for number, event in enumerate(scenario.event, 1):
+        with located(f"[[event]] {number}"):
+            _check_event(scenario, event, board)
+    _check_periods(scenario)
+    names = signals(scenario)
+    for number, expect in enumerate(scenario.expect, 1):
+        with located(f"[[expect]] {number}"):
+            _check_time(scenario, "at", expect.at or 0)
+            check_device(scenario, expect.device)
+            check_names("register", [expect.register_name], scenario.chip.registers)
+            check_names("signal", [expect.signal], names)
+            Limits.of(expect, names)
+    for number, plot in enumerate(scenario.plot, 1):
+        with located(f"[[plot]] {number}"):
+            stop = scenario.duration if plot.stop is None else plot.stop
+            check_names("signal", plot.signals, names)
+            _check_time(scenario, "stop", stop)
+            if plot.start + 100 * NS > stop:
+                raise LedcoreError(
+                    f"start {show(plot.start)} leaves nothing to plot:"
+                    f" use a time at least 100 ns before {show(stop)}"
+                )
+
+
+def _check_event(scenario: Scenario, event: Event, board: Board) -> None:
+    _check_time(scenario, "at", event.at)
+    check_device(scenario, event.device)
+    registers = [*(event.write or ()), *(event.broadcast or ()), *(event.read or ())]
+    check_names("register", registers, scenario.chip.registers)
+    for string in (event.open, event.short, event.repair, *(event.strings or ())):
+        if string is not None:  # The board refuses strings and LEDs that it does not have.
+            board.short(string, event.leds or 0)
+    if event.pwm:
+        _check_lengths(event.pwm, scenario.chip.inputs["pwm"], "PWM input")
+
+
+def _check_periods(scenario: Scenario) -> None:
+    changes = sorted((event for event in scenario.event if event.pwm), key=lambda event: event.at)
+    ends = [event.at for event in changes] + [scenario.duration]
+    tables = [scenario.pwm, *(event.pwm for event in changes if event.pwm)]
+    periods, since, fastest = 0.0, 0, 0.0
+    for table, until in zip(tables, ends, strict=True):
+        if table.frequency is not None:
+            fastest = max(nth(table.frequency, n) for n in range(scenario.chip.inputs["pwm"]))
+        periods, since = periods + fastest * (until - since) / SECOND, until
+    if periods > MOST_PERIODS:
+        raise LedcoreError(
+            f"duration {show(scenario.duration)} holds {periods:,.0f} PWM periods:"
+            f" shorten it or lower the frequency, to {MOST_PERIODS:,} at most"
+        )
+
+
+def _check_lengths(table: Table, count: int, thing: str) -> None:
+    for key, value in table:
+        if isinstance(value, tuple) and len(value) != count:
+            raise LedcoreError(
+                f"{key} lists {len(value)}: give one value for all,"
+                f" or a list of {count}, one for each {thing}"
+            )
+
+
+def _check_time(scenario: Scenario, key: str, time: int) -> None:
+    if time > scenario.duration:
+        raise LedcoreError(
+            f"{key} {show(time)} is after the end: use up to {show(scenario.duration)},"
+            " or a longer duration"
+        )
+
+
+def check_device(scenario: Scenario, device: int | None) -> None:
+    """Refuse a device that the scenario does not have."""
+    if device is not None and not 0 <= device < scenario.devices:
+        raise LedcoreError(
+            f"device {device} does not exist: devices is {scenario.devices}, counted from 0"
+        )
+
+
+def check_names(kind: str, names: Iterable[str | None], known: Collection[str]) -> None:
+    """Refuse any of `names` that is given but not `known`."""
+    for name in names:
+        if name is not None and name not in known:
+            raise LedcoreError(unknown(kind, name, list(known)))

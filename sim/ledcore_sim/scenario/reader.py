@@ -1,0 +1,111 @@
+"""From a file, an example's name or text to a checked scenario."""
+
+import codecs
+import os
+import tomllib
+from importlib.resources import files
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from ledcore.errors import LedcoreError, either
+
+from .checks import check, located
+from .schema import VERSION, Scenario
+
+LARGEST_FILE = 1_000_000
+_EXAMPLES = files("ledcore_sim") / "examples"
+_LISTS = ("supply", "event", "expect", "plot")
+
+
+def example_names() -> list[str]:
+    """Return the names of the shipped scenarios."""
+    names = (each.name for each in _EXAMPLES.iterdir())
+    return sorted(name.removesuffix(".toml") for name in names if name.endswith(".toml"))
+
+
+def load_scenario(source: str | os.PathLike[str]) -> Scenario:
+    """Return the scenario in the file `source`, or failing that the example of that name."""
+    name, path = os.fspath(source), Path(source)
+    try:
+        if name in example_names() and not path.is_file():
+            data = (_EXAMPLES / f"{name}.toml").read_bytes()
+        else:
+            with path.open("rb") as file:
+                data = file.read(LARGEST_FILE + 1)
+    except OSError as error:
+        raise LedcoreError(
+            f"cannot read {name!r} ({error.strerror}):"
+            f" name a scenario file, or one of the examples {either(example_names())}"
+        ) from None
+    with located(name if name.isprintable() else repr(name)):
+        if len(data) > LARGEST_FILE:
+            raise LedcoreError("the file is too large for a scenario: keep it within 1 MB")
+        return parse_scenario(_decode(data))
+
+
+def parse_scenario(text: str) -> Scenario:
+    """Return the scenario that the TOML `text` describes."""
+    try:
+        data = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise LedcoreError(
+            f'not valid TOML: {error}; note that a value with a unit needs quotes, like "4ms"'
+        ) from None
+    version = data.get("version")
+    if (
+        isinstance(version, int) and version > VERSION
+    ):  # Its keys may be unknown, so say this first.
+        raise LedcoreError(f"version {version} is newer than {VERSION}: upgrade ledcore")
+    try:
+        scenario = Scenario.model_validate(data)
+    except ValidationError as error:
+        raise LedcoreError(_explain(error)) from None
+    check(scenario)
+    return scenario
+
+
+def _decode(data: bytes) -> str:
+    encoding = "utf-8"
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif b"\0" in data[:2]:  # UTF-16 with no mark; TOML starts with an ASCII character.
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise LedcoreError(
+            f"byte 0x{data[error.start]:02X} on line {line} is not {encoding.upper()}:"
+            " save the file as UTF-8"
+        ) from None
+    return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _explain(failure: ValidationError) -> str:
+    """Return the first complaint as one line, in TOML's terms."""
+    error = failure.errors()[0]
+    path, context = list(error["loc"]), error.get("ctx", {})
+    if error["type"] == "value_error":
+        message = str(context["error"])
+        if path and message.startswith(f"{path[-1]} "):
+            path.pop()
+    elif isinstance(key := path.pop(), int):
+        message = f"item {key + 1} is not a table: start each with [[{path.pop()}]]"
+    elif error["type"] in ("missing", "too_short"):
+        message = f"{_heading(key) if key in (*_LISTS, 'pwm') else key} is missing: add it"
+    elif error["type"] == "too_long":
+        message = f"there are too many of {_heading(key)}: use at most {context['max_length']}"
+    else:
+        form = "{ key = value }" if path else _heading(key)
+        message = f"{key} has the wrong form: write it as {form}"
+    if not path:
+        return message
+    inner = (str(step + 1) if isinstance(step, int) else step for step in path[1:])
+    return f"{' '.join([_heading(str(path[0])), *inner])}: {message}"
+
+
+def _heading(key: str) -> str:
+    return f"[[{key}]]" if key in _LISTS else f"[{key}]"

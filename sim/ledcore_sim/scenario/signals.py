@@ -1,0 +1,54 @@
+"""The names by which a scenario plots and checks what is on the board."""
+
+from dataclasses import dataclass
+
+from .schema import Scenario
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One thing that is measured: a port or line of a device, or a quantity on the board."""
+
+    name: str
+    device: int | None = None
+    width: int = 0  # In bits; 0 for an analog quantity.
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Signal:
+    """A channel, or one bit of it."""
+
+    channel: Channel
+    column: int
+    bit: int | None = None
+
+
+def channels(scenario: Scenario) -> list[Channel]:
+    """Return everything that is measured, in the order of `Circuit.sample`."""
+    chip = scenario.chip
+    found = [Channel(f"supply{n}", unit="V") for n in range(len(scenario.supply))]
+    for string in scenario.fitted:
+        found += [Channel(f"drain{string}", unit="V"), Channel(f"current{string}", unit="A")]
+    for device in range(scenario.devices):
+        found += [Channel("die_temperature", device, unit="°C"), Channel("fltb", device, 1)]
+        found += [Channel(port, device, width) for port, width in chip.inputs.items()]
+        found += [Channel(port, device, width) for port, width in chip.outputs.items()]
+    return found
+
+
+def signals(scenario: Scenario) -> dict[str, Signal]:
+    """Return the signals by name. Bits that belong to a string take its number on the board."""
+    per_device = scenario.chip.family.front_end.strings
+    found: dict[str, Signal] = {}
+    for column, channel in enumerate(channels(scenario)):
+        name, device = channel.name, channel.device or 0
+        if name in ("gate", "foldback", "sink_error", "drain_high"):
+            for bit in range(per_device):
+                found[f"{name}{device * per_device + bit}"] = Signal(channel, column, bit)
+        elif name == "pwm":  # All devices share the PWM lines.
+            for bit in range(channel.width):
+                found.setdefault(f"pwm{bit}", Signal(channel, column, bit))
+        else:
+            found[f"device{device}.{name}" if device else name] = Signal(channel, column)
+    return found
