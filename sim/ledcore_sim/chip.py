@@ -10,6 +10,7 @@ from ledcore.parts.catalog import find_part
 from .board import MSL204X, FrontEnd
 from .models.msl204x import MSL204xModel
 from .models.msl204x_map import BROADCAST_ID
+from .timescale import ps
 
 
 @dataclass(frozen=True)
@@ -19,9 +20,10 @@ class Family:
     front_end: FrontEnd
     model: type[MSL204xModel]
     broadcast_id: int
+    faults: Mapping[str, str]  # Each register with a bit a string, and what that string is.
 
 
-_MSL204X = Family(MSL204X, MSL204xModel, BROADCAST_ID)
+_MSL204X = Family(MSL204X, MSL204xModel, BROADCAST_ID, {"OCSTAT": "open", "SCSTAT": "shorted"})
 FAMILIES = {"msl2041": _MSL204X, "msl2042": _MSL204X}
 
 
@@ -36,6 +38,7 @@ class Chip:
         self.family = FAMILIES[found.name]
         self.core: Any = found.core(**settings)
         self.options = self.core.options
+        self.step_hold = ps(self.options.step_hold)
         self.registers: dict[str, int] = {each.name: each.address for each in self.core.registers}
         ports = [port for port in found.core.ports() if port.name != "clk"]
         self.inputs = {port.name: port.width for port in ports if port.direction == "in"}

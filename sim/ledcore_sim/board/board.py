@@ -109,6 +109,10 @@ class Board:
         """Return a supply's output voltage."""
         return self._rails[supply].voltage(self.now)
 
+    def target(self, supply: int = 0) -> float:
+        """Return the voltage at which a supply will settle."""
+        return self._rails[supply].target
+
     def operating_point(self, string: int) -> tuple[float, float]:
         """Return a string's drain voltage and current."""
         load = self._load(string)

@@ -71,11 +71,11 @@ def _check_event(scenario: Scenario, event: Event, board: Board) -> None:
 def _check_periods(scenario: Scenario) -> None:
     changes = sorted((event for event in scenario.event if event.pwm), key=lambda event: event.at)
     ends = [event.at for event in changes] + [scenario.duration]
-    tables = [scenario.pwm, *(event.pwm for event in changes if event.pwm)]
+    frequencies = [scenario.pwm.frequency, *(event.pwm.frequency for event in changes if event.pwm)]
     periods, since, fastest = 0.0, 0, 0.0
-    for table, until in zip(tables, ends, strict=True):
-        if table.frequency is not None:
-            fastest = max(nth(table.frequency, n) for n in range(scenario.chip.inputs["pwm"]))
+    for frequency, until in zip(frequencies, ends, strict=True):
+        if frequency is not None:
+            fastest = max(nth(frequency, n) for n in range(scenario.chip.inputs["pwm"]))
         periods, since = periods + fastest * (until - since) / SECOND, until
     if periods > MOST_PERIODS:
         raise LedcoreError(

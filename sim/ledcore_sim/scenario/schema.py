@@ -11,6 +11,7 @@ from ledcore.errors import either
 
 from ..board import Board, LedString, Supply
 from ..chip import Chip
+from ..timescale import SECOND
 from . import values as v
 from .values import checked
 
@@ -202,6 +203,11 @@ class Scenario(Table):
     def fitted(self) -> list[int]:
         """The strings that are on the board, in order."""
         return sorted({string for supply in self.supply for string in supply.strings})
+
+    @property
+    def pwm_period(self) -> int:
+        """The period with which the first PWM input starts."""
+        return round(SECOND / nth(self.pwm.frequency, 0))
 
     def board(self) -> Board:
         """Return a new board at time 0."""

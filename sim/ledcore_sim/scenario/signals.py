@@ -23,6 +23,11 @@ class Signal:
     column: int
     bit: int | None = None
 
+    @property
+    def pulsed(self) -> bool:
+        """Whether it switches with the PWM input."""
+        return self.bit is not None or self.channel.name.startswith(("drain", "current"))
+
 
 def channels(scenario: Scenario) -> list[Channel]:
     """Return everything that is measured, in the order of `Circuit.sample`."""

@@ -36,6 +36,10 @@ class Circuit:
         """Call `action` at `time`, after those already scheduled for that time."""
         heappush(self._agenda, (time, next(self._order), action))
 
+    def stop_at(self, time: int) -> None:
+        """Have the watchers called at `time`."""
+        self.schedule(time, lambda: None)
+
     def set_pin(self, port: str, value: int, devices: Iterable[int]) -> None:
         """Drive an input that does not come from the board."""
         for device in devices:

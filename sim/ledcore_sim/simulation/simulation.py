@@ -35,6 +35,7 @@ class Simulation:
         notify: Callable[[str], None] = lambda _: None,
     ) -> None:
         self.scenario = scenario
+        self.engine = engine
         self.board = scenario.board()
         self.host = I2CHost(BUS_TIMING)
         self.verdicts: list[Verdict] = []
@@ -50,7 +51,7 @@ class Simulation:
             )
         )
         for expect in self._timed:
-            self.circuit.schedule(expect.at or 0, lambda: None)  # Makes the loop stop there.
+            self.circuit.stop_at(expect.at or 0)
         if self._timed:
             self.circuit.watchers.append(self._judge_those_due)
         self.circuit.settle()

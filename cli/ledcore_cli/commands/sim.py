@@ -1,0 +1,87 @@
+"""`ledcore sim`: runs a scenario on the virtual board."""
+
+import signal
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ledcore.errors import needs_extra
+
+if TYPE_CHECKING:
+    from ledcore_sim.report import Outcome
+    from ledcore_sim.simulation import Simulation
+
+MOST_LINES = 40
+
+
+def command(
+    scenario: Annotated[
+        str | None,
+        typer.Argument(help="A scenario file or an example's name. Leave out to list examples."),
+    ] = None,
+    engine: Annotated[
+        str,
+        typer.Option(
+            metavar="rtl|model", help="The generated Verilog, or the much faster reference model."
+        ),
+    ] = "rtl",
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="DIR", help="[default: build/ and the name]"),
+    ] = None,
+) -> None:
+    """Run a core on a virtual board; write report.html, trace.vcd and summary.json."""
+    with needs_extra("sim"):
+        from ledcore_sim.scenario import example_names, load_scenario
+        from ledcore_sim.simulation import Simulation
+
+    if scenario is None:
+        for name in example_names():
+            print(f"{name:22} {load_scenario(name).title}")
+        return
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # Clean up as after Ctrl-C.
+    folder = output or Path("build", Path(scenario).stem)
+    outcome = _run(Simulation(load_scenario(scenario), engine, notify=_note), folder)
+    _tell(outcome)
+    _say(f"Report: {folder / 'report.html'}")
+    raise typer.Exit(1 if outcome.failures else 0)
+
+
+def _run(simulation: "Simulation", folder: Path) -> "Outcome":
+    with needs_extra("sim"):
+        from rich.console import Console
+        from rich.progress import Progress
+
+        from ledcore_sim.report import run_and_report
+        from ledcore_sim.timescale import show
+
+    duration, console = simulation.scenario.duration, Console(stderr=True)
+    doing = f"Simulating {show(duration)} on the {simulation.engine} engine"
+    if not console.is_terminal:
+        _note(f"{doing}.")
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task(doing, total=duration)
+        return run_and_report(simulation, folder, lambda now: bar.update(task, completed=now))
+
+
+def _tell(outcome: "Outcome") -> None:
+    from ledcore_sim.report.log import stamp
+
+    lines = [f"{stamp(entry.time):>14}  {entry.text}" for entry in outcome.log]
+    if len(lines) > MOST_LINES:
+        lines[MOST_LINES // 2 : -MOST_LINES // 2] = [f"{'...':>14}  The report has more."]
+    lines += outcome.conclusion()
+    lines += [f"FAILED at {stamp(each.time)}: {each.text}" for each in outcome.failures]
+    for line in lines:
+        _say(line)
+
+
+def _say(line: str) -> None:
+    """Print a line that may hold the user's text, which must not steer the terminal."""
+    print("".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in line))
+
+
+def _note(line: str) -> None:
+    print(line, file=sys.stderr)

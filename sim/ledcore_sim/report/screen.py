@@ -1,0 +1,79 @@
+"""What each plot shows, held in a fixed amount of memory as an oscilloscope holds it."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..scenario.schema import Scenario
+from ..scenario.signals import signals
+from .probe import Array
+
+COLUMNS = 1400
+_MOST_PULSES = COLUMNS // 12  # More than this many across a screen cannot be told apart.
+
+
+class Screen:
+    """An `Instrument` that keeps the extremes of each signal in each column of a plot."""
+
+    def __init__(
+        self, scenario: Scenario, title: str, names: Sequence[str], start: int, stop: int
+    ) -> None:
+        self.title = title
+        named = signals(scenario)
+        self.signals = {name: named[name] for name in names}
+        self.edges = np.linspace(start, stop, COLUMNS + 1)
+        self._low = np.full((len(self.signals), COLUMNS), np.inf)
+        self._high = -self._low
+        periods = (stop - start) / scenario.pwm_period
+        self._band = math.ceil(COLUMNS / periods) if periods > _MOST_PULSES else 1
+
+    def take(self, times: Array, rows: Array) -> None:
+        cuts = np.union1d(times, self.edges)
+        cuts = cuts[
+            (cuts >= max(times[0], self.edges[0])) & (cuts < min(times[-1], self.edges[-1]))
+        ]
+        rows = rows[times.searchsorted(cuts, "right") - 1]
+        columns = self.edges.searchsorted(cuts, "right") - 1
+        for lane, signal in enumerate(self.signals.values()):
+            values = rows[:, signal.column]
+            if signal.bit is not None:
+                values = values // (1 << signal.bit) % 2
+            np.minimum.at(self._low[lane], columns, values)
+            np.maximum.at(self._high[lane], columns, values)
+
+    def envelope(self, lane: int) -> tuple[Array, Array]:
+        """Return a signal's lowest and highest value between each of `edges` and the next."""
+        low, high = self._low[lane], self._high[lane]
+        if not list(self.signals.values())[lane].pulsed:
+            return low, high
+        # Taken a whole period at a time, dense pulses make an even band instead of a moiré.
+        starts = np.arange(0, COLUMNS - self._band + 1, self._band)
+        widths = np.diff(starts, append=COLUMNS)
+        low, high = np.minimum.reduceat(low, starts), np.maximum.reduceat(high, starts)
+        return low.repeat(widths), high.repeat(widths)
+
+
+def screens(scenario: Scenario) -> list[Screen]:
+    """Return the scenario's own plots, or else an overview of each device and a close-up."""
+    end = scenario.duration
+    if scenario.plot:
+        return [
+            Screen(scenario, plot.title, plot.signals, plot.start, plot.stop or end)
+            for plot in scenario.plot
+        ]
+    front_end = scenario.chip.family.front_end
+    found = []
+    for device in range(scenario.devices):
+        strings = [n for n in scenario.fitted if n // front_end.strings == device]
+        supplies = [n for n, each in enumerate(scenario.supply) if set(each.strings) & set(strings)]
+        codes = [f"fbo{n + 1}" for n in range(len(front_end.optimizers))]
+        prefix, title = (
+            (f"device{device}.", f"Device {device}") if device else ("", "The whole run")
+        )
+        names = [f"supply{n}" for n in supplies] + [prefix + code for code in codes]
+        names += [f"current{n}" for n in strings] + [prefix + "fltb"]
+        found.append(Screen(scenario, title, names, 0, end))
+    drains = [f"drain{n}" for n in scenario.fitted[:8]]
+    start = max(end - 2 * scenario.pwm_period, 0)
+    return [*found, Screen(scenario, "The end, close up", ["pwm0", *drains], start, end)]
