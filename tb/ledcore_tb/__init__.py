@@ -1,1 +1,1 @@
-"""cocotb benches that drive a core through its ports."""
+"""cocotb benches for the generated Verilog. `ledcore verify` is their only public interface."""

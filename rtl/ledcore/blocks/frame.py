@@ -55,17 +55,16 @@ class FrameDecoder(Component):
 
         with m.If(stream.begin):
             m.d.sync += expect.eq(Expect.ADDRESS)
-        with m.Elif(stream.ended), m.Switch(expect):
-            with m.Case(Expect.ADDRESS):
-                m.d.sync += expect.eq(Expect.BROADCAST_ID)
-                with m.If(byte[0]):
-                    m.d.sync += expect.eq(Expect.READ)
-                with m.Elif(ours):
-                    m.d.sync += expect.eq(Expect.POINTER)
-            with m.Case(Expect.BROADCAST_ID):
+        with m.Elif(stream.ended & (expect == Expect.ADDRESS)):
+            m.d.sync += expect.eq(Expect.BROADCAST_ID)
+            with m.If(byte[0]):
+                m.d.sync += expect.eq(Expect.READ)
+            with m.Elif(ours):
                 m.d.sync += expect.eq(Expect.POINTER)
-            with m.Case(Expect.POINTER):
-                m.d.sync += expect.eq(Expect.WRITE)
+        with m.Elif(stream.ended & (expect == Expect.BROADCAST_ID)):
+            m.d.sync += expect.eq(Expect.POINTER)
+        with m.Elif(stream.ended & (expect == Expect.POINTER)):
+            m.d.sync += expect.eq(Expect.WRITE)
 
         m.d.comb += [
             stream.send.eq(expect == Expect.READ),

@@ -1,6 +1,6 @@
 """Turns the I2C pins into strobes, so that the byte engine holds only protocol."""
 
-from amaranth import Cat, Const, Module, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib.wiring import Component, In, Out, Signature
 
 from ..units import cycles_covering
@@ -47,7 +47,7 @@ class SpikeFilter(Component):
         at_least: list[Value] = [Const(1)] + [Const(0)] * (self._samples + 1)
         for position, bit in enumerate(Cat(history, newest)):
             counted = Signal(self._samples + 1, name=f"ones_{position}")
-            m.d.comb += counted.eq(Cat(at_least[1:]) | (Cat(at_least[:-1]) & bit.replicate(len(counted))))
+            m.d.comb += counted.eq(Mux(bit, Cat(at_least[:-1]), Cat(at_least[1:])))
             at_least = [Const(1), *counted]
         m.d.sync += self.o.eq(at_least[-1])
         return m

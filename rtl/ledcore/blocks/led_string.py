@@ -19,7 +19,7 @@ class StringDelays:
 
 
 class LedString(Component):
-    """All inputs are synchronous. `gate` is `dim` one clock later, while `usable` and `awake`.
+    """All inputs are synchronous. `gate` is `dim` one clock later, while `watched` and `awake`.
 
     `short` and `open` report verified faults; the caller latches them and raises `faulted`.
     """
@@ -53,6 +53,7 @@ class LedString(Component):
         m.submodules.pulse_age = pulse_age = self._timebase.timer(self._delays.foldback_min_on)
         suspect = Signal()
         lit = self.dim & self.watched & self.awake
+        stays_lit = lit & self.gate
 
         m.d.comb += [
             self.watched.eq(self.enabled & ~self.faulted),
@@ -64,8 +65,8 @@ class LedString(Component):
         ]
         m.d.sync += [
             self.gate.eq(lit),
-            self.sensed.eq(self.gate & blanking.done),
-            self.foldback.eq(lit & self.gate & pulse_age.done & suspect & self.fold_back),
+            self.sensed.eq(stays_lit & blanking.done),
+            self.foldback.eq(stays_lit & pulse_age.done & suspect & self.fold_back),
         ]
         with m.If(self.faulted | ~self.detect_short):
             m.d.sync += suspect.eq(0)

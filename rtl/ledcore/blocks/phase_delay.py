@@ -17,7 +17,7 @@ PATIENCE = 3  # Pulses that may overtake a late one before it is given up.
 
 
 class PeriodMeter(Component):
-    """Counts a `strings`-th of the clocks since `restart`, less `RELOAD`, up to `longest` clocks."""
+    """Counts a `strings`-th of the clocks since `restart`, less `RELOAD`, up to `longest`."""
 
     def __init__(self, *, strings: int, longest: int) -> None:
         self._strings = strings
@@ -105,9 +105,10 @@ class PhaseDelay(Component):
         m.d.sync += pwm_was.eq(self.pwm)
 
         # A pulse is delayed whole or not at all. It goes straight through if the period is unknown,
-        # or has shrunk so much that the previous pulse is still on its way.
+        # or has shrunk so much that the previous pulse is still on its way. One that outlasts the
+        # longest period is no longer PWM, and ends on all strings at once.
         delayed = Signal()
-        with m.If(~self.pwm):
+        with m.If(~self.pwm | pwm_was & ~meter.valid):
             m.d.sync += delayed.eq(meter.valid & ~rising.ahead[-1])
 
         odd = Signal()

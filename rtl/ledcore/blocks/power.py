@@ -1,6 +1,6 @@
 """The enable pin and thermal shutdown."""
 
-from amaranth import Module, Signal
+from amaranth import Module, ResetSignal, Signal
 from amaranth.lib.wiring import Component, In, Out
 
 from .logic import synchronised
@@ -9,19 +9,22 @@ from .logic import synchronised
 class PowerControl(Component):
     """Raises `off` while `en` is low, and from `temp_trip` until both temperature inputs are low.
 
-    The inputs are asynchronous; `off` follows in three clocks. It stays high for a clock after
-    reset, by which time every synchroniser in the core holds its pin's level.
+    The inputs are asynchronous; `off` follows in three clocks, and the domain's reset in one.
+    A `ResetInserter` leaves this block alone, so it can sit inside the logic that `off` resets.
     """
 
     en: In(1)
     temp_trip: In(1)
     temp_warm: In(1)
-    off: Out(1, init=1)
+    off: Out(1)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         en, trip, warm = (synchronised(m, pin) for pin in (self.en, self.temp_trip, self.temp_warm))
-        was_hot = Signal()
+        reset = ResetSignal(allow_reset_less=True)
+        was_hot = Signal(reset_less=True)
+        stopped = Signal(init=1, reset_less=True)
         hot = trip | (was_hot & warm)
-        m.d.sync += [was_hot.eq(hot), self.off.eq(~en | hot)]
+        m.d.sync += [was_hot.eq(hot & ~reset), stopped.eq(reset | ~en | hot)]
+        m.d.comb += self.off.eq(stopped)
         return m

@@ -48,15 +48,15 @@ class RegisterFile(Component):
             m.d.sync += selected.eq(bus.address == register.address)
             byte = Signal(8, name=f"{register.name}_byte")
             for field in register.fields:
-                value = field.reset if field.access is Access.CONSTANT else getattr(self, field.name)
+                value = getattr(self, field.name, Const(field.reset, field.width))
                 m.d.comb += byte[field.bits].eq(value)
                 if field.access is Access.READ_WRITE:
                     with m.If(selected & bus.written):
-                        m.d.sync += getattr(self, field.name).eq(bus.data[field.bits])
+                        m.d.sync += value.eq(bus.data[field.bits])
                 elif field.access is Access.READ_CLEARS:
                     reported = Mux(selected & bus.read, bus.data[field.bits], 0)
                     raised = getattr(self, f"{field.name}_set")
-                    m.d.sync += getattr(self, field.name).eq(value & ~reported | raised)
+                    m.d.sync += value.eq(value & ~reported | raised)
             read_data |= Mux(selected, byte, 0)
         m.d.comb += bus.read_data.eq(read_data)
         return m

@@ -1,14 +1,13 @@
 """Measures a design on an iCE40HX8K with the YoWASP tools."""
 
 import json
-import subprocess
-import sys
 import tempfile
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 
 from ..errors import LedcoreError
+from ..wasm import run_tool
 
 
 @dataclass(frozen=True)
@@ -39,10 +38,4 @@ def _run(folder: Path, tool: str, *arguments: str) -> None:
     if find_spec(package) is None:
         raise LedcoreError(f"the Python package {package} is missing: pip install 'ledcore[fpga]'")
     program = f"import sys, {package}; sys.exit({package}.run_{tool}(sys.argv[1:]))"
-    result = subprocess.run(
-        [sys.executable, "-c", program, *arguments],
-        cwd=folder, capture_output=True, text=True, check=False,
-    )  # fmt: skip
-    if result.returncode:
-        errors = [line for line in result.stderr.splitlines() if "ERROR" in line]
-        raise LedcoreError(f"{tool} failed: {errors[0] if errors else result.returncode}")
+    run_tool(tool, ["-c", program, *arguments], folder=folder)

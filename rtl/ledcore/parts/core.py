@@ -36,7 +36,7 @@ class Core(Component):
     option_set: ClassVar[type[OptionSet]]
     pins: ClassVar[tuple[Port, ...]]
 
-    def __init__(self, **settings: Any) -> None:
+    def __init__(self, /, **settings: Any) -> None:
         # Amaranth warns of a component that is never elaborated. One that was refused, or made
         # only to check options, is no mistake.
         self._MustUse__silence = True

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, ResetInserter, Signal, Value
+from amaranth import Cat, Elaboratable, Module, ResetInserter, Signal, Value
 from amaranth.lib.wiring import connect
 
 from ...blocks.cascade import Cascade
@@ -30,7 +30,7 @@ class MSL204x(Core):
     option_set = Options
     options: Options
 
-    def __init__(self, **settings: Any) -> None:
+    def __init__(self, /, **settings: Any) -> None:
         super().__init__(**settings)
         self.registers = register_map(self.options.status_order)
         self._timers = Timers(self.options, strings=STRINGS, optimizers=len(OPTIMIZER_STRINGS))
@@ -38,7 +38,7 @@ class MSL204x(Core):
     def _dimming(self, m: Module, pwm: Signal) -> Value:
         raise NotImplementedError
 
-    def elaborate(self, platform: object) -> Module:
+    def elaborate(self, platform: object) -> Elaboratable:
         m = Module()
         m.submodules.timebase = timebase = Timebase(
             period=self._timers.step_hold, delays=self._timers.copies
@@ -51,15 +51,13 @@ class MSL204x(Core):
             self._wire_optimizer(m, timebase, registers, strings, index)
         m.d.comb += [self.istr.eq(registers.ISTR), registers.FBIGNDSTAT.eq(self.fbi_grounded)]
 
-        top = Module()
-        top.submodules.power = power = PowerControl()
-        top.submodules.running = ResetInserter(power.off)(m)
-        top.d.comb += [
+        m.submodules.power = power = PowerControl()
+        m.d.comb += [
             power.en.eq(self.en),
             power.temp_trip.eq(self.temp_trip),
             power.temp_warm.eq(self.temp_warm),
         ]
-        return top
+        return ResetInserter(power.off)(m)
 
     def _wire_bus(self, m: Module, timebase: Timebase, registers: RegisterFile) -> None:
         m.submodules.i2c = i2c = I2CTarget(

@@ -1,0 +1,111 @@
+"""Plays the waveforms of `ledcore_sim.i2c_host` on the harness's bus."""
+
+import random
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+from cocotb_bus.drivers import Driver
+
+from ledcore_sim.i2c_host import BusTiming, I2CHost, NotAcknowledged, Waveform
+from ledcore_sim.timescale import NS, US
+
+from .clock import Clock
+
+T = TypeVar("T")
+
+SPIKE = 50 * NS  # t_SP
+DATA_VALID = (50 * NS, 550 * NS)  # t_VD:DAT and t_VD:ACK
+
+# Every figure of the timing table at its minimum, which is faster than 1 MHz.
+_TIGHTEST = BusTiming(
+    low=500 * NS,
+    high=260 * NS,
+    data_hold=5 * NS,
+    start_setup=260 * NS,
+    start_hold=260 * NS,
+    stop_setup=260 * NS,
+    bus_free=500 * NS,
+)
+TIMINGS = {
+    "100kHz": BusTiming.at(100e3),
+    "400kHz": BusTiming.at(400e3),
+    "1MHz": BusTiming.at(1e6),
+    "tightest": _TIGHTEST,
+    "zero_hold": replace(_TIGHTEST, data_hold=0),
+    "data_120ns_early": replace(_TIGHTEST, data_hold=-120 * NS),
+    "setup_100ns": replace(_TIGHTEST, data_hold=400 * NS),
+    "long_low": replace(_TIGHTEST, low=740 * NS),
+    "long_high": replace(_TIGHTEST, high=500 * NS),
+}
+
+
+@dataclass
+class _Transaction:
+    waveform: Waveform[Any]
+    result: Any = None
+
+
+class I2CDriver(Driver):
+    """The host. `wave` builds waveforms, at 1 MHz until its `timing` is changed.
+
+    `falls` lists the times at which SCL has fallen.
+    """
+
+    def __init__(self, dut: Any, clock: Clock) -> None:
+        super().__init__()
+        self.wave = I2CHost(TIMINGS["1MHz"])
+        self.falls: list[int] = []
+        self._dut = dut
+        self._clock = clock
+        self._scl = 1
+        dut.host_scl.value = dut.host_sda.value = 1
+        dut.scl_spike.value = dut.sda_spike.value = 0
+        self.connect(0)
+
+    def connect(self, *devices: int) -> None:
+        """Set the bus switch."""
+        self._dut.bus_switch.value = sum(1 << device for device in devices)
+
+    async def play(self, waveform: Waveform[T]) -> T:
+        """Play a waveform and return its result. The lines stay as it leaves them."""
+        transaction = _Transaction(waveform)
+        await self.send(transaction)
+        return transaction.result
+
+    async def transfer(self, address: int, *write: int, read: int = 0) -> list[int]:
+        """Write and then read, and fail the test unless every byte is acknowledged."""
+        try:
+            return list(await self.play(self.wave.transfer(address, write, read)))
+        except NotAcknowledged as refusal:
+            self._clock.fail(f"expected an acknowledge, but {refusal}")
+
+    async def begin(self, *data: int) -> list[bool]:
+        """Send START and bytes, with no STOP. Return which were acknowledged."""
+        await self.play(self.wave.start())
+        return [await self.play(self.wave.send(byte)) for byte in data]
+
+    async def stop(self) -> None:
+        await self.play(self.wave.stop())
+
+    async def make_noise(self, line: str, generator: random.Random) -> None:
+        """Invert "scl" or "sda" at the cores for a spike's length, again and again."""
+        spike = self._dut[f"{line}_spike"]
+        while True:
+            await self._clock.wait(generator.randrange(400 * NS, US))
+            spike.value = 1
+            await self._clock.wait(generator.choice((SPIKE, generator.randrange(NS, SPIKE))))
+            spike.value = 0
+
+    async def _driver_send(self, transaction: _Transaction, sync: bool = True) -> None:
+        dut, waveform = self._dut, transaction.waveform
+        try:
+            levels = next(waveform)
+            while True:
+                if self._scl > levels.scl:
+                    self.falls.append(self._clock.now)
+                dut.host_scl.value = self._scl = levels.scl
+                dut.host_sda.value = levels.sda
+                await self._clock.wait(levels.duration)
+                levels = waveform.send(int(dut.sda.value))
+        except StopIteration as end:
+            transaction.result = end.value

@@ -1,0 +1,41 @@
+"""The I2C timing table and the spike filters (section 2, B1, B2)."""
+
+import bisect
+
+import cocotb
+
+from ledcore_sim.models import msl204x_map as regs
+
+from ..i2c import DATA_VALID, TIMINGS
+from .bench import CONFIG, MSL204xBench, test
+
+
+async def _exchange(bench: MSL204xBench, timing: str, rounds: int) -> None:
+    """Write ISTR and read it back, each time at another phase to the clock."""
+    await bench.write("CONFIG", CONFIG & ~regs.I2CTOEN)
+    bench.host.wave.timing = TIMINGS[timing]
+    values = [0x7F]
+    for turn in range(rounds):
+        phase = bench.clocks(1) * (turn + bench.random.random()) / rounds
+        await bench.wait(-bench.now % bench.clocks(1) + phase)
+        values.append(values[-1] ^ bench.random.randrange(1, 256))
+        await bench.write("ISTR", values[-1])
+        await bench.expect_registers(ISTR=values[-1])
+    seen = [change.value for change in bench.device.changes("istr")]
+    bench.expect("values on istr", seen, values[1:])
+
+
+@test(timing=list(TIMINGS))
+async def transfers_work_and_sda_is_valid_in_time(bench: MSL204xBench, timing: str) -> None:
+    await _exchange(bench, timing, {"100kHz": 1, "400kHz": 2}.get(timing, 6))
+    falls = bench.host.falls
+    for change in bench.device.changes("sda_oe"):
+        fell = falls[bisect.bisect(falls, change.time) - 1]
+        bench.expect_time("from SCL's fall to a change of sda_oe", change.time - fell, *DATA_VALID)
+
+
+@test(lines=["scl", "sda", "scl+sda"], timing=["1MHz", "zero_hold"])
+async def spikes_of_50_ns_do_nothing(bench: MSL204xBench, lines: str, timing: str) -> None:
+    for line in lines.split("+"):
+        cocotb.start_soon(bench.host.make_noise(line, bench.random))
+    await _exchange(bench, timing, 4)

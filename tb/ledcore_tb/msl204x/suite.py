@@ -1,0 +1,40 @@
+"""The regressions of the MSL2041 and MSL2042."""
+
+from ..plan import Configuration, Suite
+
+SHORT_TIMERS = {
+    "step_hold": "20us",
+    "recalibration": "400us",
+    "open_verify": "30us",
+    "short_verify": "100us",
+    "foldback_min_on": "40us",
+    "bus_timeout": "300us",
+}
+OTHER_OPTIONS = SHORT_TIMERS | {
+    "clock": "16MHz",
+    "address": "0x5B",
+    "status_order": "table",
+    "idle_optimizer": "pass_through",
+    "foldback_min_on": "4us",
+    "blanking": "3us",
+    "step_hold": "25us",
+}
+
+
+def _suite(*dimming: str) -> Suite:
+    by_option = ("random_traffic", "bus_timing", "bus", "faults", "status", "cascade", *dimming)
+    modules = (*by_option, "optimizer", "closed_loop", "timers", "registers", "power")
+    return Suite(
+        __package__,
+        modules,
+        [
+            Configuration("true-timing", {}, ["timers"], simulators=["verilator"]),
+            Configuration("20MHz", SHORT_TIMERS, modules),
+            Configuration("16MHz", OTHER_OPTIONS, (*by_option, "timers")),
+            Configuration("100MHz", SHORT_TIMERS | {"clock": "100MHz"}, ["bus_timing"]),
+        ],
+    )
+
+
+MSL2041 = _suite("dimming")
+MSL2042 = _suite("dimming", "phase_delay")

@@ -1,0 +1,5 @@
+"""The suite of each part."""
+
+from .msl204x.suite import MSL2041, MSL2042
+
+SUITES = {"msl2041": MSL2041, "msl2042": MSL2042}
