@@ -33,11 +33,12 @@ class PhaseShiftDimmer:
     before older ones; it then cancels them, so the newest level always wins (D5).
     """
 
-    def __init__(self, pwm: int, *, strings: int) -> None:
+    def __init__(self, pwm: int, *, strings: int, longest_period: int = LONGEST_PERIOD) -> None:
         self.demand = (1 << strings) - 1 if pwm else 0
         self._pwm = pwm
         self._rose: int | None = None
         self._period = 0
+        self._longest_period = longest_period
         self._edges: list[deque[tuple[int, int]]] = [deque() for _ in range(strings)]
         self._next = NEVER
 
@@ -46,7 +47,7 @@ class PhaseShiftDimmer:
         if pwm == self._pwm:
             return
         self._pwm = pwm
-        if self._rose is None or now - self._rose > LONGEST_PERIOD:
+        if self._rose is None or now - self._rose > self._longest_period:
             self._period = 0  # D3
         elif pwm:
             self._period = now - self._rose

@@ -31,7 +31,7 @@ class I2CTarget:
         self.sda_oe = 0
         self.busy = False
         self._registers = registers
-        self._address = address
+        self.address = address
         self._broadcast_id = broadcast_id
         self._pointer = 0
         self._expected = _Byte.ADDRESS
@@ -84,7 +84,7 @@ class I2CTarget:
         match self._expected:
             case _Byte.ADDRESS if byte == BROADCAST:
                 self._expected = _Byte.BROADCAST_ID
-            case _Byte.ADDRESS if byte >> 1 == self._address:
+            case _Byte.ADDRESS if byte >> 1 == self.address:
                 self._expected = _Byte.READ if byte & 1 else _Byte.POINTER
             case _Byte.BROADCAST_ID if byte == self._broadcast_id:
                 self._expected = _Byte.POINTER

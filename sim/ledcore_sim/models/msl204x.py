@@ -10,8 +10,9 @@ from .i2c_target import I2CTarget
 from .i2c_wire import I2CWire
 from .msl204x_map import register_addresses
 from .optimizer import FULL_SCALE, Optimizer, Settings
+from .pin_model import PinModel
 from .strings import Strings
-from .timers import NEVER, Timers
+from .timers import Timers
 
 __all__ = ["MSL204xModel", "Timers", "register_addresses"]
 
@@ -43,91 +44,27 @@ RESET_OUTPUTS = {  # P1
 }
 
 
-class MSL204xModel:
-    """The digital core of `part`, with no clock and no latency. Times are in picoseconds.
-
-    `inputs` and `outputs` hold every port but `clk` by name, and are updated in place; change
-    inputs only through `drive`. What the model does by itself at an instant comes before inputs
-    driven at that instant. `sda_i` is the line, so the caller feeds `sda_oe` back into it.
-    """
+class MSL204xModel(PinModel):
+    """The digital core of `part`. `sda_i` is the line: the caller feeds `sda_oe` back into it."""
 
     def __init__(self, part: str, options: Options, timers: Timers | None = None) -> None:
         if part not in PWM_WIDTHS:
             raise ValueError(f"part {part} has no such model: use {' or '.join(PWM_WIDTHS)}")
-        self.part = part
         self.options = options
         self.timers = timers or Timers.nominal(options)
-        self.now = 0
-        self._widths = INPUT_WIDTHS | {"pwm": PWM_WIDTHS[part]}
-        self.inputs = dict.fromkeys(self._widths, 0) | {"scl_i": 1, "sda_i": 1, "fbi_grounded": 3}
-        self.outputs = dict(RESET_OUTPUTS)
-        self._overheated = False
-        self._running = False
-        self._core = self._fresh_core()
-        self._next = NEVER
-
-    def drive(self, pins: Mapping[str, int]) -> None:
-        """Change inputs, all at once, at `now`."""
-        self._check(pins)
-        inputs = self.inputs
-        if self._running:
-            self._core.gather_evidence(self.now)
-        inputs.update(pins)
-        hot = inputs["temp_trip"] or (self._overheated and inputs["temp_warm"])
-        self._overheated = bool(hot and not inputs["rst"])  # P2
-        running = bool(inputs["en"] and not inputs["rst"] and not self._overheated)  # P1
-        if running != self._running:
-            self._running, self._core = running, self._fresh_core()
-        if running:
-            self._core.take_inputs(self.now)
-            self._settle()
-        else:
-            self.outputs.update(RESET_OUTPUTS)
-            self._next = NEVER
-
-    def next_event(self) -> int | None:
-        """Return the earliest time at which the model may act by itself, if there is one."""
-        return self._next if self._next < NEVER else None
-
-    def advance(self, until: int) -> int:
-        """Run to `until`, or only to the first instant at which an output changes. Return `now`."""
-        if until < self.now:
-            raise ValueError(f"time {until} ps has passed: use {self.now} ps or later")
-        while self._next <= until:
-            self.now = self._next
-            self._core.run(self.now)
-            if self._settle():
-                return self.now
-        self.now = until
-        return until
-
-    def peek(self, address: int) -> int:
-        """Return what a read of `address` would give, with no side effect."""
-        return self._core.peek(address)
+        super().__init__(
+            part,
+            widths=INPUT_WIDTHS | {"pwm": PWM_WIDTHS[part]},
+            idle_inputs={"scl_i": 1, "sda_i": 1, "fbi_grounded": 3},
+            reset_outputs=RESET_OUTPUTS,
+        )
 
     def registers(self) -> dict[str, int]:
         """Return every register's value by its name, with no side effect."""
         return {name: self.peek(at) for name, at in register_addresses(self.options).items()}
 
-    def _check(self, pins: Mapping[str, int]) -> None:
-        for name, value in pins.items():
-            width = self._widths.get(name)
-            if width is None:
-                raise ValueError(f"{self.part} has no input {name}: use {', '.join(self._widths)}")
-            if value >> width:
-                raise ValueError(f"{name} cannot be {value}: use 0 to {(1 << width) - 1}")
-
     def _fresh_core(self) -> "_Core":
         return _Core(self.part, self.options, self.timers, self.inputs, self.now)
-
-    def _settle(self) -> bool:
-        """Bring the outputs and the next event up to date. Return whether an output changed."""
-        self._next = self._core.settle(self.now)
-        outputs = self._core.outputs()
-        changed = outputs != self.outputs
-        if changed:
-            self.outputs.update(outputs)
-        return changed
 
 
 class _Core:
@@ -194,7 +131,7 @@ class _Core:
             self._stored[name] = value & regs.WRITABLE_BITS[name]
             self._accessed = True
 
-    def gather_evidence(self, now: int) -> None:
+    def catch_up(self, now: int) -> None:
         """Show the optimizers the time since the last call. Call it before anything changes.
 
         Looking back needs no event as blanking ends, and skips levels that lasted no time.
@@ -214,7 +151,7 @@ class _Core:
 
     def run(self, now: int) -> None:
         """Do what falls due at `now`."""
-        self.gather_evidence(now)
+        self.catch_up(now)
         self._wire.run(now)
         self._dimmer.run(now)
         if now == self._hold_ends:
@@ -262,7 +199,7 @@ class _Core:
         self._allowed = 0 if config & regs.SLEEP else enabled
         detect_opens = config & regs.STROCFEN and not settings.ignore_errors  # 8.2.7
         self._checked_for_opens = enabled if detect_opens else 0
-        strings.detect_shorts = bool(config & regs.STRSCFEN)
+        strings.detect_shorts = (1 << STRINGS) - 1 if config & regs.STRSCFEN else 0
         strings.fold_back = bool(config & regs.FLDBKEN)
         self._wire.enable_timeout(now, bool(config & regs.I2CTOEN))
         for optimizer in self._optimizers:

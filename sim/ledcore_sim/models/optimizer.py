@@ -29,7 +29,9 @@ class _Goal(Enum):
 class Optimizer:
     """One EO, in charge of the strings whose bits are set in `strings`. It starts at `now`.
 
-    `exhausted_from` is when it will have stood at code 0 for `open_verify` (F4).
+    `exhausted_from` is when it will have stood at code 0 for `open_verify` (F4). `overran` is
+    set when a calibration would raise the code beyond full scale, and the owner clears it. The
+    owner may also replace `timers`, and `strings` before it calls `configure`.
     """
 
     def __init__(
@@ -37,9 +39,10 @@ class Optimizer:
     ) -> None:
         self.strings = strings
         self.code = 0
+        self.overran = False
         self.exhausted_from = now + timers.open_verify
         self._settings = settings
-        self._timers = timers
+        self.timers = timers
         self._pass_through = pass_through
         self._watching = True
         self._goal = _Goal.REGULATION
@@ -88,11 +91,21 @@ class Optimizer:
             return fbi
         return self.code
 
+    @property
+    def calibrated(self) -> bool:
+        """Whether the first calibration is over."""
+        return self._holds_since_calibrated is not None
+
+    def searching(self, fbi: int) -> bool:
+        """Return whether a calibration is under way and free to raise the code."""
+        free = self.code < FULL_SCALE and self.code <= fbi
+        return self._goal is _Goal.REGULATION and self._calibrating and free
+
     def _regulate(self, now: int, *, in_control: bool) -> None:
         first, due = True, False
         if self._holds_since_calibrated is not None:
             self._holds_since_calibrated += 1
-            first, due = False, self._holds_since_calibrated % self._timers.recalibration_holds == 0
+            first, due = False, self._holds_since_calibrated % self.timers.recalibration_holds == 0
         if self._still_to_back_off > 0:
             self._back_off(now)
         elif self._settling:
@@ -101,6 +114,7 @@ class Optimizer:
             if due and self._settings.recalibrate:  # E5
                 self._calibrating = True
             if self._calibrating and self._sensed and in_control:  # E2
+                self.overran |= self.code == FULL_SCALE
                 self._move(now, self._settings.down_step if first else 1)
         elif self.code > 0:  # E3, E4
             self._calibrating, self._settling = False, True
@@ -118,4 +132,4 @@ class Optimizer:
         if self.code:
             self.exhausted_from = NEVER
         elif self.exhausted_from == NEVER:
-            self.exhausted_from = now + self._timers.open_verify
+            self.exhausted_from = now + self.timers.open_verify

@@ -13,14 +13,15 @@ def _members(mask: int) -> tuple[int, ...]:
 class Strings:
     """A bank of strings. `gate`, `foldback`, `opens` and `shorts` have a bit for each.
 
-    The owner sets `detect_shorts` and `fold_back`, and clears bits of `opens` and `shorts`. It
-    calls `update` after any of that, whenever an argument changes, and at `next_event`.
+    The owner sets `detect_shorts` (a bit for each string), `fold_back` and `timers`, and clears
+    bits of `opens` and `shorts`. It calls `update` after any of that, whenever an argument
+    changes, and at `next_event`.
     """
 
     def __init__(self, count: int, timers: Timers) -> None:
-        self.gate = self.foldback = self.opens = self.shorts = 0
-        self.detect_shorts = self.fold_back = False
-        self._timers = timers
+        self.gate = self.foldback = self.opens = self.shorts = self.detect_shorts = 0
+        self.fold_back = False
+        self.timers = timers
         self._suspect = 0
         self._lit_since = [0] * count
         self._suspect_since = [0] * count
@@ -28,7 +29,7 @@ class Strings:
 
     def sensed(self, now: int) -> int:
         """Return the strings whose comparators are believed (F1)."""
-        latest, sensed = now - self._timers.blanking, 0
+        latest, sensed = now - self.timers.blanking, 0
         for string in _members(self.gate):
             if self._lit_since[string] <= latest:
                 sensed |= 1 << string
@@ -43,14 +44,14 @@ class Strings:
         for string in _members(gate & ~self.gate):
             self._lit_since[string] = now
         self.gate, self.foldback, self._next = gate, 0, NEVER
-        if not self.detect_shorts:
-            self._suspect = drain_high = 0  # F7
+        self._suspect &= self.detect_shorts  # F7
+        drain_high &= self.detect_shorts
         opens = self.opens
         for string in _members(gate & (drain_high | starved | self._suspect)):
             bit = 1 << string
-            if self._reached(now, self._lit_since[string] + self._timers.blanking):
+            if self._reached(now, self._lit_since[string] + self.timers.blanking):
                 self._judge(now, string, drain_high & bit, starved & bit)
-            old_enough = self._lit_since[string] + self._timers.foldback_min_on
+            old_enough = self._lit_since[string] + self.timers.foldback_min_on
             if self.fold_back and self._suspect & bit and self._reached(now, old_enough):
                 self.foldback |= bit  # F3
         return self.opens & ~opens
@@ -65,7 +66,7 @@ class Strings:
             if not self._suspect & bit:
                 self._suspect_since[string] = now
             self._suspect |= bit
-            if self._reached(now, self._suspect_since[string] + self._timers.short_verify):
+            if self._reached(now, self._suspect_since[string] + self.timers.short_verify):
                 self.shorts |= bit
         else:
             self._suspect &= ~bit
