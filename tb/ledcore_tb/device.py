@@ -4,6 +4,7 @@ A *pin* is a port, such as "fbo1", or one bit of it, such as "gate[2]".
 """
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any, NamedTuple
 
 from cocotb.triggers import Event, ReadWrite
@@ -23,6 +24,13 @@ class Change(NamedTuple):
     value: int
 
 
+def pin_value(ports: Mapping[str, int], pin: str) -> int:
+    """Return the value of `pin`, given those of the ports."""
+    port, shift, mask = _split(pin)
+    return ports[port] >> shift & mask
+
+
+@cache
 def _split(pin: str) -> tuple[str, int, int]:
     """Return the port, and the shift and mask that pick `pin` out of it."""
     port, _, bit = pin.removesuffix("]").partition("[")
@@ -56,8 +64,7 @@ class Device(Monitor):
 
     def level(self, pin: str) -> int:
         """Return the present value of an output."""
-        port, shift, mask = _split(pin)
-        return self.outputs[port] >> shift & mask
+        return pin_value(self.outputs, pin)
 
     def changes(self, pin: str, since: int = 0) -> list[Change]:
         """Return the changes of an output that came later than `since`."""

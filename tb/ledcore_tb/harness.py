@@ -8,7 +8,7 @@ from ledcore_sim.timescale import SECOND
 
 TOP = "ledcore_harness"
 DEVICES = 2
-BUS_INPUTS = ("scl_i", "sda_i")
+HOST_LINES = {"scl_i": "host_scl", "sda_i": "host_sda"}  # Inputs that come through the bus.
 # The clock's edges keep off round times, where a race with an input would favour one simulator.
 CLOCK_OFFSET = 137
 _VISIBLE = "/*verilator public_flat_rw*/"
@@ -21,7 +21,7 @@ def clock_period(clock: float) -> int:
 
 def driven_ports(core: type[Core]) -> list[Port]:
     """Return the inputs that a bench sets directly."""
-    skipped = ("clk", *BUS_INPUTS)
+    skipped = ("clk", *HOST_LINES)
     return [port for port in core.ports() if port.direction == "in" and port.name not in skipped]
 
 
@@ -45,7 +45,7 @@ def harness(core: type[Core], module: str, clock: float) -> str:
     ]
     for device in range(DEVICES):
         lines += _socket(core, module, f"dut{device}")
-    if any(port.name in BUS_INPUTS for port in core.ports()):
+    if any(port.name in HOST_LINES for port in core.ports()):
         lines += _i2c_bus()
     return "\n".join([*lines, "endmodule", ""])
 
@@ -72,7 +72,7 @@ def _i2c_bus() -> list[str]:
     """Open-drain lines, a switch with a bit for each core (9.5), and noise at the cores' pins."""
     pulls = " | ".join(f"bus_switch[{n}] & dut{n}_sda_oe" for n in range(DEVICES))
     lines = [
-        *(_register(name, 1, 1) for name in ("host_scl", "host_sda")),
+        *(_register(name, 1, 1) for name in HOST_LINES.values()),
         *(_register(name, 1, 0) for name in ("scl_spike", "sda_spike")),
         _register("bus_switch", DEVICES, 1),
         f"  wire scl {_VISIBLE} = host_scl;",

@@ -80,9 +80,10 @@ async def shorted_leds_cost_only_their_string(bench: MSL204xBench) -> None:
 
 @test()
 async def two_chained_cores_serve_a_string_on_the_second(bench: MSL204xBench) -> None:
-    await bench.reset(device=1, pwm=(1 << bench.pwm_inputs) - 1)
+    await bench.reset(device=1)
     bench.host.connect(0, 1)
     link = await _connect(bench, [3.50, 3.52, 3.55, 3.52, 3.51, 3.63], devices=2)
+    bench.devices[1].drive({"pwm": (1 << bench.pwm_inputs) - 1})
     await _expect_rest(bench, link, 3.63, within=_knee(3.63) + 8)
     for device in bench.devices:
         bench.expect(f"fltb_oe of {device.name}", device.level("fltb_oe"), 0)
