@@ -105,6 +105,12 @@ class Board:
             "drain_high": pins.gate & high | ~pins.gate & pins.fitted & ~pins.open,
         }
 
+    def troubled(self, device: int = 0) -> int:
+        """Return a bit for each of a device's strings that would trip a comparator if lit."""
+        pins = self._devices[device]
+        regulates, high = pins.above
+        return pins.fitted & (high | ~regulates)
+
     def voltage(self, supply: int = 0) -> float:
         """Return a supply's output voltage."""
         return self._rails[supply].voltage(self.now)

@@ -1,5 +1,5 @@
 // Clocks one or more Verilated cores until an output changes. Python calls it through ctypes.
-// ports.h is generated: INPUTS and OUTPUTS apply a macro to each port's name.
+// INPUTS and OUTPUTS, defined ahead of this text, apply a macro to each port's name.
 
 #include <cstdint>
 #include <cstring>
@@ -8,7 +8,6 @@
 
 #include "Vcore.h"
 #include "Vcore___024root.h"
-#include "ports.h"
 #include "verilated_save.h"
 
 namespace {

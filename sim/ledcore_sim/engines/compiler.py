@@ -1,40 +1,59 @@
-"""Compiles Verilog and a C++ loop around it into a shared library."""
+"""Compiles Verilog and a C++ loop around it into a shared library.
 
-import os
+It calls g++ itself: Verilator's makefiles refuse folders with spaces, and would compile its
+runtime again for every core.
+"""
+
 import re
 import subprocess
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from ledcore.errors import LedcoreError
 
 from .. import toolchain
 
-_VERILATE = [
-    *("--cc", "--exe", "--prefix", "Vcore", "--Mdir", ".", "-o", "core.so"),
-    *("-O3", "--x-assign", "fast", "--x-initial", "0", "--savable", "-Wno-fatal", "-Wno-lint"),
-    *("-CFLAGS", "-fPIC -fvisibility=hidden", "-LDFLAGS", "-shared"),
-]
-_MAKE = ["-f", "Vcore.mk", "OPT_FAST=-O2", "OPT_GLOBAL=-O1"]
+# What Verilator's manual advises for speed.
+STANDARD = ("-O3", "--x-assign", "fast", "--x-initial", "fast", "--no-assert")
+# The peephole pass turns multiplexers into masks, so that idle logic is computed on every clock.
+TUNED = (*STANDARD, "-fno-dfg-peephole", "--savable")
+
+_VERILATE = ("--cc", "--prefix", "Vcore", "--Mdir", ".", "-Wno-fatal", "-Wno-lint", "core.v")
+_COMPILE = ("g++", "-std=gnu++17", "-fPIC", "-fvisibility=hidden", "-pthread", "-w")
+_RUNTIME = ("verilated.cpp", "verilated_save.cpp", "verilated_threads.cpp")
 
 
-def compile_library(verilog: str, loop: str, ports: str, notify: Callable[[str], None]) -> Path:
-    """Return the library built from `verilog` and the C++ `loop`, which may include "ports.h".
+def compile_library(
+    verilog: str, loop: str, notify: Callable[[str], None], options: Sequence[str] = TUNED
+) -> Path:
+    """Return the library built from `verilog`, as the class Vcore, and the C++ `loop`.
 
-    That header holds `ports`, and defines CLOCK_BEFORE if this Verilator lets a loop skip the
-    falling edge of `clk`.
+    The loop finds CLOCK_BEFORE defined if this Verilator lets it skip the falling edge of `clk`.
     """
+    verilator = str(toolchain.verilator())
+    include = Path(toolchain.version_of(verilator, "--getenv", "VERILATOR_ROOT"), "include")
+    compiler = [*_COMPILE, f"-I{include}", f"-I{include / 'vltstd'}"]
+    tools = [*compiler, toolchain.verilator_identity()]
+
+    def build_runtime(folder: Path) -> None:
+        (folder / "runtime.cpp").write_text(_including(_RUNTIME))
+        _run(folder, *compiler, "-O1", "-c", "runtime.cpp")
 
     def build(folder: Path) -> None:
         notify("Compiling the core with Verilator; later runs reuse the build.")
+        runtime = toolchain.cached_build("runtime", [*tools, *_RUNTIME], build_runtime)
         (folder / "core.v").write_text(verilog, encoding="utf-8")
-        (folder / "loop.cpp").write_text(loop, encoding="utf-8")
-        _run(folder, str(toolchain.verilator()), *_VERILATE, "core.v", "loop.cpp")
-        (folder / "ports.h").write_text(ports + _clock_shortcut(folder))
-        _run(folder, "make", f"-j{min(os.cpu_count() or 1, 4)}", *_MAKE)
+        _run(folder, verilator, *options, *_VERILATE)
+        model = _including(sorted(source.name for source in folder.glob("Vcore*.cpp")))
+        (folder / "loop.cpp").write_text(model + _clock_shortcut(folder) + loop, encoding="utf-8")
+        _run(folder, *compiler, "-O2", "-shared", "-ocore.so", "loop.cpp", f"{runtime}/runtime.o")
 
-    key = [verilog, loop, ports, *_VERILATE, *_MAKE, toolchain.verilator_identity()]
+    key = [verilog, loop, *options, *_VERILATE, *tools]
     return toolchain.cached_build("engine", key, build) / "core.so"
+
+
+def _including(sources: Sequence[str]) -> str:
+    return "".join(f'#include "{source}"\n' for source in sources)
 
 
 def _clock_shortcut(folder: Path) -> str:

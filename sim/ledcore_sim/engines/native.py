@@ -2,7 +2,7 @@
 
 import ctypes
 import weakref
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from importlib.resources import files
 
 from ledcore.export.verilog import core_to_verilog
@@ -11,9 +11,18 @@ from .. import toolchain
 from ..chip import Chip
 from .compiler import compile_library
 
+_loaded: dict[Hashable, ctypes.CDLL] = {}
+
 
 def load_library(chip: Chip, notify: Callable[[str], None]) -> ctypes.CDLL:
     """Generate and compile `chip`, or find it in the cache, and load it."""
+    key = chip.name, chip.options
+    if key not in _loaded:
+        _loaded[key] = _load(chip, notify)
+    return _loaded[key]
+
+
+def _load(chip: Chip, notify: Callable[[str], None]) -> ctypes.CDLL:
     try:
         toolchain.verilator()
     except toolchain.MissingTool as missing:
@@ -24,7 +33,7 @@ def load_library(chip: Chip, notify: Callable[[str], None]) -> ctypes.CDLL:
         ports += f"#define {kind}_COUNT {len(names)}\n"
     loop = files(__package__).joinpath("clock_loop.cpp").read_text()
     verilog = core_to_verilog(chip.core)
-    library = ctypes.CDLL(str(compile_library(verilog, loop, ports, notify)))
+    library = ctypes.CDLL(str(compile_library(verilog, ports + loop, notify)))
     pointer = ctypes.c_void_p
     library.cores_new.argtypes, library.cores_new.restype = [pointer, ctypes.c_int], pointer
     library.cores_free.argtypes = [pointer]

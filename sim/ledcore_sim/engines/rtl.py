@@ -7,7 +7,7 @@ from ..timescale import SECOND
 from .native import NativeCores, load_library
 from .readback import SETTLING_CYCLES, Readback
 
-_LONGEST_RUN = 1 << 18  # Cycles without a return to Python, which alone can see Ctrl-C.
+_LONGEST_RUN = 1 << 16  # Cycles without a return to Python, which alone can see Ctrl-C.
 
 
 class RtlEngine:

@@ -1,14 +1,13 @@
 """Puts what the cores and their supplies do into words, from pins and registers alone."""
 
-from functools import partial
+from collections.abc import Mapping
 
 from ..simulation import Simulation
 from ..timescale import MS, US, show
 from .log import Entry, Log
 
 _PAUSE = 3.5  # A supply that rests for this many holds, or PWM periods, has finished a move.
-_GLITCH = US  # A code takes a clock to pass each link of a chain.
-_STATUS_DELAY = US  # From a gate going off to its status bit being there.
+_GLITCH = US  # Longer than a code takes to pass along a chain, or a fault to reach its register.
 _STATUS_INTERVAL = MS  # Reading registers is slow, and a doubtful string may switch at 50 kHz.
 
 
@@ -78,20 +77,25 @@ class _DeviceStory:
         self._whose = f" of device {device}" * (simulation.scenario.devices > 1)
         self._gate = self._starved = self._high = self._folded = self._fltb_oe = self._hot = 0
         self._faults = dict.fromkeys(self._chip.family.faults, 0)
-        self._went_off = [0 for _ in self._pins]
+        self._went_off: dict[int, int] = {}
         self._status_due = -_STATUS_INTERVAL
-        self._status_awaited = False
 
     def look(self) -> None:
-        circuit, say = self._circuit, self._say_of_strings
-        inputs, outputs = circuit.inputs[self._device], circuit.outputs[self._device]
+        inputs, outputs = self._circuit.inputs[self._device], self._circuit.outputs[self._device]
         if (hot := inputs["temp_trip"] | self._hot & inputs["temp_warm"]) != self._hot:
             self._hot = hot
-            self._say(
-                f"The die{self._whose} is {'too hot to run' if hot else 'cool enough again'}."
-            )
-        gate = outputs["gate"]
-        # A comparator's word stands until its string is next lit.
+            self._say(f"The die{self._whose} is {'too hot' if hot else 'cool enough'} to run.")
+        self._follow_comparators(inputs, outputs)
+        if outputs["gate"] != self._gate:
+            self._follow_gates(outputs["gate"])
+        if outputs["fltb_oe"] != self._fltb_oe:
+            self._fltb_oe = outputs["fltb_oe"]
+            self._read_status()
+            self._say(f"FLTB{self._whose} {'goes low' if self._fltb_oe else 'is released'}.")
+
+    def _follow_comparators(self, inputs: Mapping[str, int], outputs: Mapping[str, int]) -> None:
+        """A comparator's word stands until its string is next lit."""
+        gate, say = outputs["gate"], self._say_of_strings
         starved = self._starved & ~gate | inputs["sink_error"] & gate
         high = self._high & ~gate | inputs["drain_high"] & gate
         folded = (self._folded | outputs["foldback"]) & high
@@ -101,38 +105,36 @@ class _DeviceStory:
             say(high & ~self._high, "has its drain above the short-circuit threshold")
             say(self._high & ~high & ~starved, "has a normal drain voltage again")
             say(folded & ~self._folded, "is folded back")
-        doubtful = self._gate & ~gate & (starved | high)  # Perhaps turned off for a fault.
-        for pin in self._pins if doubtful else ():
-            if doubtful >> pin & 1:
-                self._went_off[pin] = circuit.now
-        revived = gate & ~self._gate and any(gate & mask for mask in self._faults.values())
-        self._gate, self._starved, self._high, self._folded = gate, starved, high, folded
-        if outputs["fltb_oe"] != self._fltb_oe:
-            self._fltb_oe = outputs["fltb_oe"]
-            self._read_status()
-            self._say(f"FLTB{self._whose} {'goes low' if self._fltb_oe else 'is released'}.")
-        elif revived:
-            self._read_status()
-        elif doubtful and not self._status_awaited:
-            self._status_awaited = True
-            self._status_due = max(circuit.now + _STATUS_DELAY, self._status_due + _STATUS_INTERVAL)
-            circuit.schedule(self._status_due, partial(self._read_status, awaited=True))
+            self._starved, self._high, self._folded = starved, high, folded
 
-    def _read_status(self, awaited: bool = False) -> None:
-        self._status_awaited &= not awaited
+    def _follow_gates(self, gate: int) -> None:
+        """FLTB shows only the first fault, and no masked one, so the gates say when to look."""
+        circuit, rose, fell = self._circuit, gate & ~self._gate, self._gate & ~gate
+        self._gate = gate
+        if any(rose & faulty for faulty in self._faults.values()):
+            self._read_status()
+        if doubtful := fell & circuit.board.troubled(self._device):
+            self._went_off.update((pin, circuit.now) for pin in self._members(doubtful))
+            if self._status_due <= circuit.now:
+                self._status_due = max(circuit.now + _GLITCH, self._status_due + _STATUS_INTERVAL)
+                circuit.schedule(self._status_due, self._read_status)
+
+    def _read_status(self) -> None:
         for register, fault in self._chip.family.faults.items():
             status = self._circuit.engine.peek(self._device, self._chip.registers[register])
-            for pin in self._pins:
-                if (status & ~self._faults[register]) >> pin & 1:
-                    text = f"String {self._string(pin)} is found {fault} and turned off."
-                    self._log.add(Entry(self._went_off[pin], text, milestone=True))
+            status &= ~self._gate  # The rest are read again when their gates have gone off.
+            for pin in self._members(status & ~self._faults[register]):
+                text = f"String {self._string(pin)} is found {fault} and turned off."
+                self._log.add(Entry(self._went_off.get(pin, self._circuit.now), text, True))
             self._say_of_strings(self._faults[register] & ~status, "has its fault cleared")
             self._faults[register] = status
 
+    def _members(self, mask: int) -> list[int]:
+        return [pin for pin in self._pins if mask >> pin & 1]
+
     def _say_of_strings(self, mask: int, predicate: str) -> None:
-        for pin in self._pins:
-            if mask >> pin & 1:
-                self._say(f"String {self._string(pin)} {predicate}.")
+        for pin in self._members(mask):
+            self._say(f"String {self._string(pin)} {predicate}.")
 
     def _say(self, text: str) -> None:
         self._log.add(Entry(self._circuit.now, text))

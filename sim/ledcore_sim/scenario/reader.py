@@ -15,6 +15,9 @@ from .schema import VERSION, Scenario
 
 LARGEST_FILE = 1_000_000
 _EXAMPLES = files("ledcore_sim") / "examples"
+# The Windows code pages for European languages agree on these two. Other bytes that are not UTF-8
+# do no harm in a comment, and are refused in a value.
+_LEGACY_SIGNS = {0xDCB5: "µ", 0xDCB0: "°"}
 _LISTS = ("supply", "event", "expect", "plot")
 
 
@@ -74,13 +77,9 @@ def _decode(data: bytes) -> str:
     elif b"\0" in data[:2]:  # UTF-16 with no mark; TOML starts with an ASCII character.
         encoding = "utf-16-le" if data[0] else "utf-16-be"
     try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise LedcoreError(
-            f"byte 0x{data[error.start]:02X} on line {line} is not {encoding.upper()}:"
-            " save the file as UTF-8"
-        ) from None
+        text = data.decode(encoding, "surrogateescape").translate(_LEGACY_SIGNS)
+    except UnicodeDecodeError:
+        raise LedcoreError(f"the file is not whole {encoding.upper()}: save it as UTF-8") from None
     return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 

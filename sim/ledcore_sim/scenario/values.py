@@ -78,6 +78,8 @@ def text(longest: int) -> Parser:
     def parse(name: str, value: object) -> str:
         if not isinstance(value, str):
             raise LedcoreError(f"{name} {value!r} is not text: put it in quotes")
+        if re.search(r"[\ud800-\udfff]", value):
+            raise LedcoreError(f"{name} is in an unknown encoding: save the file as UTF-8")
         if len(value) > longest:
             raise LedcoreError(f"{name} has {len(value)} characters: use at most {longest}")
         return value
