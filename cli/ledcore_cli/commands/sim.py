@@ -41,9 +41,12 @@ def command(
         for name in example_names():
             print(f"{name:22} {load_scenario(name).title}")
         return
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # Clean up as after Ctrl-C.
     folder = output or Path("build", Path(scenario).stem)
-    outcome = _run(Simulation(load_scenario(scenario), engine, notify=_note), folder)
+    handler = signal.signal(signal.SIGTERM, signal.default_int_handler)  # Clean up as for Ctrl-C.
+    try:
+        outcome = _run(Simulation(load_scenario(scenario), engine, notify=_note), folder)
+    finally:
+        signal.signal(signal.SIGTERM, handler)
     _tell(outcome)
     _say(f"Report: {folder / 'report.html'}")
     raise typer.Exit(1 if outcome.failures else 0)
@@ -59,11 +62,16 @@ def _run(simulation: "Simulation", folder: Path) -> "Outcome":
 
     duration, console = simulation.scenario.duration, Console(stderr=True)
     doing = f"Simulating {show(duration)} on the {simulation.engine} engine"
-    if not console.is_terminal:
-        _note(f"{doing}.")
+    quarters = [1, 2, 3]
+
+    def show_progress(now: int) -> None:
+        bar.update(task, completed=now)
+        if bar.disable and quarters and now * 4 >= duration * quarters[0]:  # Lines suit a log.
+            _note(f"{doing}: {25 * quarters.pop(0)} %")
+
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task(doing, total=duration)
-        return run_and_report(simulation, folder, lambda now: bar.update(task, completed=now))
+        return run_and_report(simulation, folder, show_progress)
 
 
 def _tell(outcome: "Outcome") -> None:
