@@ -23,9 +23,13 @@ After any call that changes the board, read `inputs()` and `next_change()` again
 Strings are numbered through the devices: with four to a device, string 5 is string 1 of device 1.
 A string left out of `strings` is tied off as the pin table says, so both its comparators are low.
 The drain of a dark string is high, unless the string is open.
+
+With `front_end=MSL216X` or `MSL3085` a device takes 16 numbers, of which the MSL3085 has 0, 2, 4,
+6, 9, 11, 12 and 14, and its `addr` is its index. Any string can be on any supply; the host must
+write FBOSET to match `board.chains`.
 """
 
 from .board import Board
-from .components import MSL204X, FrontEnd, LedString, Supply
+from .components import MSL204X, MSL216X, MSL3085, FrontEnd, LedString, Supply
 
-__all__ = ["MSL204X", "Board", "FrontEnd", "LedString", "Supply"]
+__all__ = ["MSL204X", "MSL216X", "MSL3085", "Board", "FrontEnd", "LedString", "Supply"]

@@ -17,7 +17,7 @@ _REGULATES, _HIGH = 0, 1
 class _Device:
     """The pins of one core. Masks have a bit for each string."""
 
-    def __init__(self, front_end: FrontEnd) -> None:
+    def __init__(self, front_end: FrontEnd, index: int) -> None:
         numbers = range(1, len(front_end.optimizers) + 1)
         self.gate = 0
         self.levels = {"foldback": 0, "istr": front_end.default_istr}
@@ -26,8 +26,11 @@ class _Device:
         self.open = 0
         self.above = [0, 0]  # By comparator: what it would say if the string were lit.
         self.temperature = ROOM_TEMPERATURE
-        self.pins = {f"fbi{n}": 0 for n in numbers}
-        self.pins |= {"fbi_grounded": (1 << len(numbers)) - 1, "temp_trip": 0, "temp_warm": 0}
+        inputs = front_end.cascade_inputs
+        self.pins = {f"fbi{n}": 0 for n in numbers[:inputs]}
+        self.pins |= {"fbi_grounded": (1 << inputs) - 1, "temp_trip": 0, "temp_warm": 0}
+        if front_end.strapped:
+            self.pins["addr"] = index
 
 
 class Board:
@@ -45,13 +48,16 @@ class Board:
         self.strings = dict(sorted(strings.items()))
         self.front_end = front_end
         self.now = 0
-        wiring = chains(supplies, strings, devices, front_end)
-        self._devices = [_Device(front_end) for _ in range(devices)]
+        self.chains = wiring = chains(supplies, strings, devices, front_end)
+        self._devices = [_Device(front_end, index) for index in range(devices)]
         self._rails = [Rail(supply) for supply in supplies]
         self._loads = {n: Load(string, front_end) for n, string in self.strings.items()}
         self._supply_of = {n: index for index, each in enumerate(supplies) for n in each.strings}
         self._pin_of = {
-            n: (self._devices[n // front_end.strings], 1 << n % front_end.strings) for n in strings
+            string: (device, 1 << bit)
+            for index, device in enumerate(self._devices)
+            for bit, string in enumerate(front_end.strings_of(index))
+            if string in strings
         }
         for device, bit in self._pin_of.values():
             device.fitted |= bit
