@@ -6,5 +6,6 @@ The names below are the package's public interface. Its other modules may change
 from .errors import LedcoreError
 from .export.verilog import verilog
 from .parts.msl204x.core import MSL2041, MSL2042
+from .parts.msl216x.core import MSL2160, MSL2161, MSL3085
 
-__all__ = ["MSL2041", "MSL2042", "LedcoreError", "verilog"]
+__all__ = ["MSL2041", "MSL2042", "MSL2160", "MSL2161", "MSL3085", "LedcoreError", "verilog"]

@@ -6,6 +6,9 @@ from enum import Enum
 
 from .errors import LedcoreError
 
+# Endings of the names of two registers, and of their fields, that hold one value: low byte first.
+LOW, HIGH = "_L", "_H"
+
 
 class Access(Enum):
     """Who sets a field. The value is its wording in the manual."""
@@ -18,7 +21,10 @@ class Access(Enum):
 
 @dataclass(frozen=True)
 class Field:
-    """Some bits of a register. An `n` in the name marks one bit per string, as in STRnEN."""
+    """Some bits of a register. An `n` in the name marks one bit per string, as in STRnEN.
+
+    `assumed` says what part of `description` is this project's choice and not printed, if any.
+    """
 
     name: str
     lsb: int
@@ -26,6 +32,7 @@ class Field:
     access: Access
     description: str
     reset: int = 0
+    assumed: str = ""
 
     @property
     def bits(self) -> slice:
@@ -54,6 +61,10 @@ class Register:
     @property
     def reset(self) -> int:
         return sum(field.reset << field.lsb for field in self.fields)
+
+    @property
+    def writable(self) -> int:
+        return sum(field.mask for field in self.fields if field.access is Access.READ_WRITE)
 
 
 class RegisterMap:

@@ -6,6 +6,7 @@ from ..errors import LedcoreError, either
 from ..options import OptionSet
 from .core import Core
 from .msl204x.core import MSL2041, MSL2042
+from .msl216x.core import MSL2160, MSL2161, MSL3085
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,8 @@ class Part:
     core: type[Core]
 
 
-PARTS = {core.part: Part(core.part, core.option_set, core) for core in (MSL2041, MSL2042)}
+_CORES = (MSL2041, MSL2042, MSL2160, MSL2161, MSL3085)
+PARTS = {core.part: Part(core.part, core.option_set, core) for core in _CORES}
 
 
 def find_part(name: str) -> Part:
