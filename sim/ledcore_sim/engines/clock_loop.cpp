@@ -1,5 +1,6 @@
 // Clocks one or more Verilated cores until an output changes. Python calls it through ctypes.
 // INPUTS and OUTPUTS, defined ahead of this text, apply a macro to each port's name.
+// HAS_GSC is defined for a part with that pin, whose edges never reach Python.
 
 #include <cstdint>
 #include <cstring>
@@ -70,8 +71,32 @@ struct Core {
     }
 };
 
+// The line that joins every core's GSC pin. It follows one of them, or else a square wave.
+struct GscLine {
+    int leader = -1;
+    bool level = true;
+    int64_t hertz = 0;                        // Of the cores' clock.
+    int64_t cycle = 0, toggle_cycle = 0;      // Clock edges so far, and before the next toggle.
+    int64_t toggle_time = 0, half_period = 0;  // Picoseconds. The wave rests if the latter is 0.
+
+    void plan() { toggle_cycle = static_cast<__int128>(toggle_time) * hertz / 1000000000000; }
+
+    void before_tick([[maybe_unused]] const std::vector<std::unique_ptr<Core>>& cores) {
+#ifdef HAS_GSC
+        if (leader >= 0) level = cores[leader]->top.gsc_o;
+        for (; half_period && toggle_cycle <= cycle; plan()) {
+            level = !level;
+            toggle_time += half_period;
+        }
+        ++cycle;
+        for (auto& core : cores) core->top.gsc_i = level;
+#endif
+    }
+};
+
 struct Cores {
     VerilatedContext context;
+    GscLine gsc;
     std::vector<std::unique_ptr<Core>> each;
 };
 
@@ -104,6 +129,7 @@ int64_t cores_run(Cores* cores, int64_t cycles) {
     for (auto& core : cores->each) core->take_inputs();
     for (int64_t cycle = 1; cycle <= cycles; ++cycle) {
         bool changed = false;
+        cores->gsc.before_tick(cores->each);
         for (auto& core : cores->each) {
             core->tick();
             changed |= core->give_outputs();
@@ -113,13 +139,32 @@ int64_t cores_run(Cores* cores, int64_t cycles) {
     return 0;
 }
 
-// Gives the first core of `to` the state of core `index` of `from`.
-void cores_copy(Cores* to, Cores* from, int index) {
+// Lets a core answer its inputs between clock edges. Returns whether an output changed.
+bool cores_answer(Cores* cores, int index) {
+    Verilated::threadContextp(&cores->context);
+    Core& core = *cores->each[index];
+    core.take_inputs();
+    core.top.eval();
+    return core.give_outputs();
+}
+
+// The arguments are the members of GscLine.
+void cores_feed_gsc(Cores* cores, int leader, bool level, int64_t hertz, int64_t cycle,
+                    int64_t toggle_time, int64_t half_period) {
+    cores->gsc = {leader, level, hertz, cycle, 0, toggle_time, half_period};
+    cores->gsc.plan();
+}
+
+// Gives core `slot` of `to` the state of core `index` of `from`. The GSC line is copied too; if it
+// has a leader, that is taken to be the last core of `to`.
+void cores_copy(Cores* to, int slot, Cores* from, int index) {
     Snapshot snapshot;
     snapshot << from->each[index]->top;
     snapshot.flush();
     Replay replay(snapshot.bytes);
-    replay >> to->each[0]->top;
+    replay >> to->each[slot]->top;
+    to->gsc = from->gsc;
+    if (to->gsc.leader >= 0) to->gsc.leader = to->each.size() - 1;
 }
 }
 #pragma GCC visibility pop

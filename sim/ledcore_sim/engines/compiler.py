@@ -57,10 +57,10 @@ def _including(sources: Sequence[str]) -> str:
 
 
 def _clock_shortcut(folder: Path) -> str:
-    """Name the variable in which Verilator remembers `clk`, if that is all that triggers logic."""
+    """Name the variable in which Verilator remembers `clk`, if there is just one."""
     header = (folder / "Vcore___024root.h").read_text()
-    remembered = re.findall(r"\b__Vtrigprevexpr_\w+", header)
-    if len(remembered) == 1 and "__clk__" in remembered[0]:
+    remembered = re.findall(r"\b__Vtrigprevexpr_\w*__clk__\w*", header)
+    if len(remembered) == 1:
         return f"#define CLOCK_BEFORE {remembered[0]}\n"
     return ""
 

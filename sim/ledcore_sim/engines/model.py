@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 
 from ..chip import Chip
+from ..square_wave import SquareWave
+from .model_gsc import GscLine
 
 
 class ModelEngine:
@@ -12,9 +14,15 @@ class ModelEngine:
         self._models = [chip.family.model(chip.name, chip.options) for _ in range(devices)]
         self.now = 0
         self.outputs = [model.outputs for model in self._models]
+        self._gsc = GscLine(self._models)
 
     def drive(self, device: int, pins: Mapping[str, int]) -> None:
         self._models[device].drive(pins)
+        if device == self._gsc.leader:
+            self._gsc.relay()
+
+    def feed_gsc(self, source: SquareWave | int) -> None:
+        self._gsc.feed(source)
 
     def advance(self, until: int) -> None:
         first, *others = self._models
@@ -24,6 +32,8 @@ class ModelEngine:
         self.now = first.advance(until)
         for model in others:
             model.advance(self.now)
+        if self._gsc.leader is not None:
+            self._gsc.relay()
 
     def peek(self, device: int, address: int) -> int:
         return self._models[device].peek(address)

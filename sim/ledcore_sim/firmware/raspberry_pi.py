@@ -58,7 +58,9 @@ def raspberry_pi(
         else:
             sys.modules["smbus"] = smbus2
             undo.callback(sys.modules.pop, "smbus")
-        undo.enter_context(simulated_time(lambda: simulation.now, VirtualBus(simulation).sleep))
+        undo.enter_context(
+            simulated_time(lambda: simulation.now, VirtualBus(simulation, None).sleep)
+        )
         running = True
         try:
             yield

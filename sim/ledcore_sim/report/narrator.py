@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 
 from ..simulation import Simulation
+from ..simulation.script import strings_named
 from ..timescale import MS, US, show
 from .log import Entry, Log
 
 _PAUSE = 3.5  # A supply that rests for this many holds, or PWM periods, has finished a move.
 _GLITCH = US  # Longer than a code takes to pass along a chain, or a fault to reach its register.
+_MOST_SINGLY = 4  # More strings than this share a sentence.
 _STATUS_INTERVAL = MS  # Reading registers is slow, and a doubtful string may switch at 50 kHz.
 
 
@@ -68,12 +70,13 @@ class _SupplyStory:
 
 
 class _DeviceStory:
-    """Tells of one core's strings, faults and temperature. Masks have a bit for each string."""
+    """Tells of one core's strings, faults and temperature. Masks are laid out like `gate`."""
 
     def __init__(self, simulation: Simulation, device: int, log: Log) -> None:
         self._circuit, self._device, self._log = simulation.circuit, device, log
         self._chip = simulation.scenario.chip
-        self._pins = range(self._chip.family.front_end.strings)
+        self._strings = self._chip.family.front_end.strings_of(device)
+        self._pins = range(len(self._strings))
         self._whose = f" of device {device}" * (simulation.scenario.devices > 1)
         self._gate = self._starved = self._high = self._folded = self._fltb_oe = self._hot = 0
         self._faults = dict.fromkeys(self._chip.family.faults, 0)
@@ -91,7 +94,15 @@ class _DeviceStory:
         if outputs["fltb_oe"] != self._fltb_oe:
             self._fltb_oe = outputs["fltb_oe"]
             self._read_status()
-            self._say(f"FLTB{self._whose} {'goes low' if self._fltb_oe else 'is released'}.")
+            news = f"goes low{self._alarms()}" if self._fltb_oe else "is released"
+            self._say(f"FLTB{self._whose} {news}.")
+
+    def _alarms(self) -> str:
+        """Return the causes of a fault that is no string's."""
+        alarms = self._chip.family.alarms
+        status = self._peek(self._chip.registers["FLTSTATUS"]) if alarms else 0
+        causes = [cause for bit, cause in alarms.items() if status & bit]
+        return f": {' and '.join(causes)}" if causes else ""
 
     def _follow_comparators(self, inputs: Mapping[str, int], outputs: Mapping[str, int]) -> None:
         """A comparator's word stands until its string is next lit."""
@@ -121,23 +132,33 @@ class _DeviceStory:
 
     def _read_status(self) -> None:
         for register, fault in self._chip.family.faults.items():
-            status = self._circuit.engine.peek(self._device, self._chip.registers[register])
+            status = self._peek_mask(self._chip.registers[register])
             status &= ~self._gate  # The rest are read again when their gates have gone off.
             for pin in self._members(status & ~self._faults[register]):
-                text = f"String {self._string(pin)} is found {fault} and turned off."
+                text = f"String {self._strings[pin]} is found {fault} and turned off."
                 self._log.add(Entry(self._went_off.get(pin, self._circuit.now), text, True))
             self._say_of_strings(self._faults[register] & ~status, "has its fault cleared")
             self._faults[register] = status
+
+    def _peek(self, address: int) -> int:
+        return self._circuit.engine.peek(self._device, address)
+
+    def _peek_mask(self, address: int) -> int:
+        """Read the registers from `address` on, in which a string's number is that of its bit."""
+        numbers = self._chip.family.front_end.pins
+        bits = sum(self._peek(address + n) << 8 * n for n in range(numbers[-1] // 8 + 1))
+        return sum((bits >> number & 1) << pin for pin, number in enumerate(numbers))
 
     def _members(self, mask: int) -> list[int]:
         return [pin for pin in self._pins if mask >> pin & 1]
 
     def _say_of_strings(self, mask: int, predicate: str) -> None:
-        for pin in self._members(mask):
-            self._say(f"String {self._string(pin)} {predicate}.")
+        strings = [self._strings[pin] for pin in self._members(mask)]
+        if len(strings) > _MOST_SINGLY:
+            self._say(f"Each of {strings_named(strings)} {predicate}.")
+        else:
+            for string in strings:
+                self._say(f"String {string} {predicate}.")
 
     def _say(self, text: str) -> None:
         self._log.add(Entry(self._circuit.now, text))
-
-    def _string(self, pin: int) -> int:
-        return self._device * len(self._pins) + pin

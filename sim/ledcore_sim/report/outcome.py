@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ..scenario import Scenario
+from ..scenario.writes import hexadecimal
 from ..simulation import Verdict
 from ..timescale import SECOND
 from .log import Entry
@@ -28,6 +29,25 @@ class Outcome:
     @property
     def failures(self) -> list[Verdict]:
         return [verdict for verdict in self.verdicts if not verdict.passed]
+
+    def device_rows(self) -> dict[str, list[str]]:
+        """Return each register that is no string's own, as text for each device."""
+        chip = self.scenario.chip
+        banked = {name for names in chip.banks.values() for name in names}
+        return {
+            name: [hexadecimal(registers[name], size) for registers in self.registers]
+            for name, size in chip.sizes.items()
+            if name not in banked
+        }
+
+    def string_rows(self) -> dict[int, list[str]]:
+        """Return each string's own registers as text, in the order of `Chip.banks`."""
+        chip = self.scenario.chip
+        return {
+            string: [hexadecimal(registers[names[pin]], 2) for names in chip.banks.values()]
+            for device, registers in enumerate(self.registers)
+            for pin, string in enumerate(chip.family.front_end.strings_of(device))
+        }
 
     def conclusion(self) -> list[str]:
         """Return the result in a few sentences."""

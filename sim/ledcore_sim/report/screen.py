@@ -10,6 +10,7 @@ from ..scenario.signals import signals
 from .probe import Array
 
 COLUMNS = 1400
+_MOST_LANES = 4  # A part with more strings shows them in one raster.
 _MOST_PULSES = COLUMNS // 12  # More than this many across a screen cannot be told apart.
 
 
@@ -23,8 +24,10 @@ class Screen:
         named = signals(scenario)
         self.signals = {name: named[name] for name in names}
         self.edges = np.linspace(start, stop, COLUMNS + 1)
-        self._low = np.full((len(self.signals), COLUMNS), np.inf)
-        self._high = -self._low
+        # A whole port with a bit for each string takes a row for each of them.
+        heights = [len(signal.strings) or 1 for signal in self.signals.values()]
+        self._low = [np.full((height, COLUMNS), np.inf) for height in heights]
+        self._high = [-low for low in self._low]
         periods = (stop - start) / scenario.pwm_period
         self._band = math.ceil(COLUMNS / periods) if periods > _MOST_PULSES else 1
 
@@ -37,14 +40,14 @@ class Screen:
         columns = self.edges.searchsorted(cuts, "right") - 1
         for lane, signal in enumerate(self.signals.values()):
             values = rows[:, signal.column]
-            if signal.bit is not None:
-                values = values // (1 << signal.bit) % 2
-            np.minimum.at(self._low[lane], columns, values)
-            np.maximum.at(self._high[lane], columns, values)
+            for row, bit in enumerate(range(len(signal.strings)) or [signal.bit]):
+                shown = values if bit is None else values // (1 << bit) % 2
+                np.minimum.at(self._low[lane][row], columns, shown)
+                np.maximum.at(self._high[lane][row], columns, shown)
 
-    def envelope(self, lane: int) -> tuple[Array, Array]:
+    def envelope(self, lane: int, row: int = 0) -> tuple[Array, Array]:
         """Return a signal's lowest and highest value between each of `edges` and the next."""
-        low, high = self._low[lane], self._high[lane]
+        low, high = self._low[lane][row], self._high[lane][row]
         if not list(self.signals.values())[lane].pulsed:
             return low, high
         # Taken a whole period at a time, dense pulses make an even band instead of a moiré.
@@ -63,17 +66,24 @@ def screens(scenario: Scenario) -> list[Screen]:
             for plot in scenario.plot
         ]
     front_end = scenario.chip.family.front_end
+    chains, many = scenario.board().chains, front_end.strings > _MOST_LANES
     found = []
     for device in range(scenario.devices):
-        strings = [n for n in scenario.fitted if n // front_end.strings == device]
+        strings = [n for n in scenario.fitted if n // front_end.stride == device]
         supplies = [n for n, each in enumerate(scenario.supply) if set(each.strings) & set(strings)]
-        codes = [f"fbo{n + 1}" for n in range(len(front_end.optimizers))]
+        wired = [n for chain in chains for owner, n in chain if owner == device]
+        codes = [
+            f"fbo{n + 1}" for n in (sorted(wired) if many else range(len(front_end.optimizers)))
+        ]
         prefix, title = (
             (f"device{device}.", f"Device {device}") if device else ("", "The whole run")
         )
         names = [f"supply{n}" for n in supplies] + [prefix + code for code in codes]
-        names += [f"current{n}" for n in strings] + [prefix + "fltb"]
-        found.append(Screen(scenario, title, names, 0, end))
-    drains = [f"drain{n}" for n in scenario.fitted[:8]]
+        names += [prefix + "gate"] if many else [f"current{n}" for n in strings]
+        found.append(Screen(scenario, title, [*names, prefix + "fltb"], 0, end))
+    names = ["pwm0", *(f"drain{n}" for n in scenario.fitted[:8])]
+    if many:
+        names = ["phi_i", *["pwm0"] * bool(scenario.pwm), "gate"]
+        names += [f"device{n}.gate" for n in range(1, scenario.devices)]
     start = max(end - 2 * scenario.pwm_period, 0)
-    return [*found, Screen(scenario, "The end, close up", ["pwm0", *drains], start, end)]
+    return [*found, Screen(scenario, "The end, close up", names, start, end)]

@@ -4,14 +4,17 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 
 from ledcore.errors import LedcoreError
+from ledcore.units import format_quantity
 
 from ..board import Board
 from ..timescale import NS, SECOND, show
 from .limits import Limits
 from .schema import Event, Scenario, Table, nth, unknown
 from .signals import signals
+from .writes import bursts
 
 MOST_PERIODS = 1_000_000
+FASTEST_GSC, FASTEST_I2C = 10e6, 1e6
 
 
 @contextmanager
@@ -30,8 +33,17 @@ def check(scenario: Scenario) -> None:
         _check_lengths(scenario.strings, len(scenario.fitted), "string on a supply")
     with located("[[supply]]"):
         board = scenario.board()
-    with located("[pwm]"):
-        _check_lengths(scenario.pwm, inputs, "PWM input")
+    if scenario.pwm:
+        with located("[pwm]"):
+            _check_lengths(scenario.pwm, inputs, "PWM input")
+    elif not scenario.chip.has_sync:
+        raise LedcoreError("[pwm] is missing: add it")
+    if scenario.video:
+        with located("[video]"):
+            _check_video(scenario, scenario.video.frequency)
+    if scenario.bus and scenario.bus.frequency > FASTEST_I2C and not scenario.chip.has_spi:
+        frequency = format_quantity(scenario.bus.frequency, "Hz")
+        raise LedcoreError(f"[bus]: frequency {frequency} is too fast for I2C: use up to 1 MHz")
     for number, event in enumerate(scenario.event, 1):
         with located(f"[[event]] {number}"):
             _check_event(scenario, event, board)
@@ -43,7 +55,7 @@ def check(scenario: Scenario) -> None:
             check_device(scenario, expect.device)
             check_names("register", [expect.register_name], scenario.chip.registers)
             check_names("signal", [expect.signal], names)
-            Limits.of(expect, names)
+            Limits.of(expect, names, scenario.chip.sizes)
     for number, plot in enumerate(scenario.plot, 1):
         with located(f"[[plot]] {number}"):
             stop = scenario.duration if plot.stop is None else plot.stop
@@ -59,16 +71,42 @@ def check(scenario: Scenario) -> None:
 def _check_event(scenario: Scenario, event: Event, board: Board) -> None:
     _check_time(scenario, "at", event.at)
     check_device(scenario, event.device)
-    registers = [*(event.write or ()), *(event.broadcast or ()), *(event.read or ())]
-    check_names("register", registers, scenario.chip.registers)
+    check_names("register", event.read or (), scenario.chip.registers)
+    for table in (event.write, event.broadcast, *(event.each_frame or ())):
+        bursts(scenario.chip, event.action, table or {})
     for string in (event.open, event.short, event.repair, *(event.strings or ())):
         if string is not None:  # The board refuses strings and LEDs that it does not have.
             board.short(string, event.leds or 0)
     if event.pwm:
+        if not scenario.pwm:
+            raise LedcoreError("there is no PWM source to change: add [pwm]")
         _check_lengths(event.pwm, scenario.chip.inputs["pwm"], "PWM input")
+    if event.video:
+        _check_video(scenario, event.video.frequency)
+        if event.video.gsc is not None and scenario.video and not scenario.video.lines:
+            raise LedcoreError("there is no GSC to switch: add lines to [video]")
+    if event.each_frame is not None and not scenario.chip.has_sync:
+        raise LedcoreError(f"the {scenario.chip.name} has no PHI to mark frames: use write")
+
+
+def _check_video(scenario: Scenario, frequency: float | None) -> None:
+    if not scenario.chip.has_sync:
+        raise LedcoreError(f"the {scenario.chip.name} has no PHI or GSC pin: use [pwm] alone")
+    if not scenario.video:
+        raise LedcoreError("there is no video source to change: add [video]")
+    if frequency is None:
+        return
+    if (gsc := frequency * (scenario.video.lines or 0)) > FASTEST_GSC:
+        raise LedcoreError(
+            f"GSC would run at {format_quantity(gsc, 'Hz')}:"
+            " lower frequency or lines, for 10 MHz at most"
+        )
+    _check_count(scenario, frequency * scenario.duration / SECOND, "frames")
 
 
 def _check_periods(scenario: Scenario) -> None:
+    if not scenario.pwm:
+        return
     changes = sorted((event for event in scenario.event if event.pwm), key=lambda event: event.at)
     ends = [event.at for event in changes] + [scenario.duration]
     frequencies = [scenario.pwm.frequency, *(event.pwm.frequency for event in changes if event.pwm)]
@@ -77,9 +115,13 @@ def _check_periods(scenario: Scenario) -> None:
         if frequency is not None:
             fastest = max(nth(frequency, n) for n in range(scenario.chip.inputs["pwm"]))
         periods, since = periods + fastest * (until - since) / SECOND, until
+    _check_count(scenario, periods, "PWM periods")
+
+
+def _check_count(scenario: Scenario, periods: float, what: str) -> None:
     if periods > MOST_PERIODS:
         raise LedcoreError(
-            f"duration {show(scenario.duration)} holds {periods:,.0f} PWM periods:"
+            f"duration {show(scenario.duration)} holds {periods:,.0f} {what}:"
             f" shorten it or lower the frequency, to {MOST_PERIODS:,} at most"
         )
 

@@ -21,9 +21,12 @@ class Limits:
     unit: str
 
     @classmethod
-    def of(cls, expect: Expect, signals: Mapping[str, Signal]) -> "Limits":
-        """Return what `expect` allows."""
-        unit, parse = "hex", values.whole(0, 255)
+    def of(
+        cls, expect: Expect, signals: Mapping[str, Signal], sizes: Mapping[str, int]
+    ) -> "Limits":
+        """Return what `expect` allows. `sizes` gives the bytes in each register."""
+        size = sizes.get(expect.register_name or "", 1)
+        unit, parse = "hex", values.whole(0, (1 << 8 * size) - 1)
         if expect.signal is not None:
             signal = signals[expect.signal]
             unit, width = signal.channel.unit, signal.channel.width if signal.bit is None else 1

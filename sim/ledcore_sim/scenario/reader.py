@@ -44,11 +44,11 @@ def load_scenario(source: str | os.PathLike[str]) -> Scenario:
     with located(name if name.isprintable() else repr(name)):
         if len(data) > LARGEST_FILE:
             raise LedcoreError("the file is too large for a scenario: keep it within 1 MB")
-        return parse_scenario(_decode(data))
+        return parse_scenario(_decode(data), folder=path.parent)
 
 
-def parse_scenario(text: str) -> Scenario:
-    """Return the scenario that the TOML `text` describes."""
+def parse_scenario(text: str, *, folder: Path = Path()) -> Scenario:
+    """Return the scenario that the TOML `text` describes. Files that it names are in `folder`."""
     try:
         data = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -60,6 +60,8 @@ def parse_scenario(text: str) -> Scenario:
         isinstance(version, int) and version > VERSION
     ):  # Its keys may be unknown, so say this first.
         raise LedcoreError(f"version {version} is newer than {VERSION}: upgrade ledcore")
+    if isinstance(options := data.get("options"), dict) and isinstance(options.get("eeprom"), str):
+        options["eeprom"] = str(folder / options["eeprom"])
     try:
         scenario = Scenario.model_validate(data)
     except ValidationError as error:
@@ -94,7 +96,7 @@ def _explain(failure: ValidationError) -> str:
     elif isinstance(key := path.pop(), int):
         message = f"item {key + 1} is not a table: start each with [[{path.pop()}]]"
     elif error["type"] in ("missing", "too_short"):
-        message = f"{_heading(key) if key in (*_LISTS, 'pwm') else key} is missing: add it"
+        message = f"{_heading(key) if key in _LISTS else key} is missing: add it"
     elif error["type"] == "too_long":
         message = f"there are too many of {_heading(key)}: use at most {context['max_length']}"
     else:

@@ -11,7 +11,7 @@ from ledcore.errors import either
 
 from ..board import Board, LedString, Supply
 from ..chip import Chip
-from ..timescale import SECOND
+from ..timescale import SECOND, US
 from . import values as v
 from .values import checked
 
@@ -19,15 +19,16 @@ T = TypeVar("T")
 
 VERSION = 1
 MOST_EVENTS = 1000
+INTERNAL_PHI = 240  # Hertz, at the default PHICNTR.
 ACTIONS = (
     *("open", "short", "repair", "drift", "led_temperature", "die_temperature"),
-    *("en", "pwm", "write", "broadcast", "read"),
+    *("en", "pwm", "write", "broadcast", "read", "video", "each_frame"),
 )
 # The keys that qualify an action, and the actions that each goes with.
 _QUALIFIERS = {
     "leds": ("short",),
     "strings": ("drift", "led_temperature"),
-    "device": ("die_temperature", "en", "write", "read"),
+    "device": ("die_temperature", "en", "write", "read", "each_frame"),
     "over": ("drift", "led_temperature", "die_temperature"),
 }
 
@@ -69,6 +70,7 @@ class SupplyTable(Table):
     r_top: Annotated[float, checked(v.quantity(100, 10e6, "Ω"))]
     settling: Annotated[int, checked(v.time(0, 10))] = Supply.settling
     startup: Annotated[int, checked(v.time(0, 10))] = Supply.startup
+    fbo: Annotated[int, checked(v.whole(1, 3))] | None = None
 
 
 class StringsTable(Table):
@@ -105,6 +107,34 @@ class PwmChange(Table):
         return self
 
 
+class VideoTable(Table):
+    """[video]"""
+
+    frequency: v.FrameRate
+    lines: Annotated[int, checked(v.whole(1, 250_000))] | None = None
+    start: v.Time = 100 * US  # The boot load is over by then, so the cores see the first edges.
+
+
+class VideoChange(Table):
+    """The `video` of an event."""
+
+    frequency: v.FrameRate | None = None
+    phi: v.Flag | None = None
+    gsc: v.Flag | None = None
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> Self:
+        if not self.model_fields_set:
+            raise ValueError("nothing changes: give frequency, phi or gsc")
+        return self
+
+
+class BusTable(Table):
+    """[bus]"""
+
+    frequency: Annotated[float, checked(v.quantity(1e3, 20e6, "Hz"))]
+
+
 class Event(Table):
     """[[event]]"""
 
@@ -120,6 +150,11 @@ class Event(Table):
     write: v.Registers | None = None
     broadcast: v.Registers | None = None
     read: Annotated[tuple[str, ...], checked(v.several(v.text(200), most=32))] | None = None
+    video: VideoChange | None = None
+    each_frame: (
+        Annotated[tuple[dict[str, Any], ...], checked(v.several(v.register_values, 1000, least=0))]
+        | None
+    ) = None
     leds: Annotated[int, checked(v.whole(1, 300))] | None = None
     strings: v.Indices | None = None
     device: v.Index | None = None
@@ -189,7 +224,9 @@ class Scenario(Table):
     options: dict[str, Any] = Field(default_factory=dict)
     supply: tuple[SupplyTable, ...] = Field(min_length=1, max_length=32)
     strings: StringsTable
-    pwm: PwmTable
+    pwm: PwmTable | None = None
+    video: VideoTable | None = None
+    bus: BusTable | None = None
     event: tuple[Event, ...] = Field((), max_length=MOST_EVENTS)
     expect: tuple[Expect, ...] = Field((), max_length=MOST_EVENTS)
     plot: tuple[Plot, ...] = Field((), max_length=6)
@@ -206,8 +243,9 @@ class Scenario(Table):
 
     @property
     def pwm_period(self) -> int:
-        """The period with which the first PWM input starts."""
-        return round(SECOND / nth(self.pwm.frequency, 0))
+        """The period with which the video starts, or else the first PWM input."""
+        source = self.video or self.pwm
+        return round(SECOND / (nth(source.frequency, 0) if source else INTERNAL_PHI))
 
     def board(self) -> Board:
         """Return a new board at time 0."""

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from .schema import Scenario
 
+_PER_STRING = ("gate", "foldback", "sink_error", "drain_high")
+
 
 @dataclass(frozen=True)
 class Channel:
@@ -17,16 +19,18 @@ class Channel:
 
 @dataclass(frozen=True)
 class Signal:
-    """A channel, or one bit of it."""
+    """A channel, or one bit of it. A whole port with a bit for each string lists `strings`."""
 
     channel: Channel
     column: int
     bit: int | None = None
+    strings: tuple[int, ...] = ()
 
     @property
     def pulsed(self) -> bool:
         """Whether it switches with the PWM input."""
-        return self.bit is not None or self.channel.name.startswith(("drain", "current"))
+        named = self.channel.name.startswith(("drain", "current", "phi"))
+        return named or self.bit is not None or bool(self.strings)
 
 
 def channels(scenario: Scenario) -> list[Channel]:
@@ -44,16 +48,19 @@ def channels(scenario: Scenario) -> list[Channel]:
 
 def signals(scenario: Scenario) -> dict[str, Signal]:
     """Return the signals by name. Bits that belong to a string take its number on the board."""
-    per_device = scenario.chip.family.front_end.strings
+    front_end = scenario.chip.family.front_end
     found: dict[str, Signal] = {}
     for column, channel in enumerate(channels(scenario)):
         name, device = channel.name, channel.device or 0
-        if name in ("gate", "foldback", "sink_error", "drain_high"):
-            for bit in range(per_device):
-                found[f"{name}{device * per_device + bit}"] = Signal(channel, column, bit)
+        full_name = f"device{device}.{name}" if device else name
+        if name in _PER_STRING:
+            strings = tuple(front_end.strings_of(device))
+            for bit, string in enumerate(strings):
+                found[f"{name}{string}"] = Signal(channel, column, bit)
+            found[full_name] = Signal(channel, column, strings=strings)
         elif name == "pwm":  # All devices share the PWM lines.
             for bit in range(channel.width):
                 found.setdefault(f"pwm{bit}", Signal(channel, column, bit))
         else:
-            found[f"device{device}.{name}" if device else name] = Signal(channel, column)
+            found[full_name] = Signal(channel, column)
     return found

@@ -94,16 +94,31 @@ def flag(name: str, value: object) -> bool:
     return bool(value)
 
 
-def several(item: Parser, most: int = MOST_ITEMS) -> Parser:
+def several(item: Parser, most: int = MOST_ITEMS, *, least: int = 1) -> Parser:
     """A list, for which a single item may stand."""
 
     def parse(name: str, value: object) -> tuple[Any, ...]:
         items = value if isinstance(value, list) else [value]
-        if not 1 <= len(items) <= most:
-            raise LedcoreError(f"{name} has {len(items)} items: use 1 to {most}")
+        if not least <= len(items) <= most:
+            raise LedcoreError(f"{name} has {len(items)} items: use {least} to {most}")
         return tuple(item(name, each) for each in items)
 
     return parse
+
+
+def indices(name: str, value: object) -> tuple[int, ...]:
+    """A list of numbers, in which "4-7" stands for 4, 5, 6 and 7."""
+    items: list[object] = []
+    for item in value if isinstance(value, list) else [value]:
+        if found := re.fullmatch(r"([0-9]{1,3}) ?[-\u2013] ?([0-9]{1,3})", str(item)):
+            first, last = int(found[1]), int(found[2])
+            items += range(first, last + 1) if first <= last else range(first, last - 1, -1)
+        else:
+            items.append(item)
+        if len(items) > MOST_ITEMS and found:
+            raise LedcoreError(f"{name} has too many items with {item!r}: use 1 to {MOST_ITEMS}")
+    numbers: tuple[int, ...] = several(_index)(name, items)
+    return numbers
 
 
 def shared_or_each(item: Parser) -> Parser:
@@ -111,11 +126,11 @@ def shared_or_each(item: Parser) -> Parser:
     return lambda name, value: (several(item) if isinstance(value, list) else item)(name, value)
 
 
-def register_values(name: str, value: object) -> dict[str, int]:
-    """Bytes by register name."""
+def register_values(name: str, value: object) -> dict[str, Any]:
+    """Values by register name. `writes.bursts` checks them, since it knows the registers."""
     if not isinstance(value, dict) or not value:
         raise LedcoreError(f"{name} cannot be {value!r}: write it like {{ ISTR = 0x40 }}")
-    return {key: whole(0, 255)(f"{name} of {key!r}", byte) for key, byte in value.items()}
+    return dict(value)
 
 
 def checked(parse: Parser) -> PlainValidator:
@@ -132,10 +147,12 @@ def checked(parse: Parser) -> PlainValidator:
 
 _index = whole(0, 999)
 Index = Annotated[int, checked(_index)]
-Indices = Annotated[tuple[int, ...], checked(several(_index))]
+Indices = Annotated[tuple[int, ...], checked(indices)]
 Time = Annotated[int, checked(time(0, LONGEST_RUN))]
 Celsius = Annotated[float, checked(celsius)]
 Name = Annotated[str, checked(text(200))]
-Registers = Annotated[dict[str, int], checked(register_values)]
+Registers = Annotated[dict[str, Any], checked(register_values)]
+Flag = Annotated[bool, checked(flag)]
+FrameRate = Annotated[float, checked(quantity(1, 10e3, "Hz"))]
 Fractions = Annotated[float | tuple[float, ...], checked(shared_or_each(fraction))]
 Frequencies = Annotated[float | tuple[float, ...], checked(shared_or_each(quantity(1, 50e3, "Hz")))]

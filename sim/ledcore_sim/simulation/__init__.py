@@ -12,7 +12,8 @@
     simulation.run()                                   # on to the scenario's duration
 
 Time passes only inside `advance`, `run`, `transfer` and `play`, and may go past the duration.
-All devices have one address (9.5), so a switch connects the host to one of them, or to all.
+MSL204x devices have one address (9.5), so a switch connects the host to one of them, or to all.
+Those of the other parts share the bus, each at `address` plus its index.
 """
 
 from .expectations import Verdict

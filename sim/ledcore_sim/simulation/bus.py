@@ -1,12 +1,17 @@
-"""Plays I2C waveforms on a circuit, one after another, while everything else goes on."""
+"""Plays I2C or SPI waveforms on a circuit, one after another, while everything else goes on."""
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
-from ..i2c_host import Waveform
+from ledcore.errors import LedcoreError
+
+from .. import spi_host
 from .circuit import Circuit
+
+T = TypeVar("T")
+Waveform = Generator[Any, int, T]  # That of `i2c_host` or of `spi_host`.
 
 
 @dataclass
@@ -23,7 +28,8 @@ class Job:
 class Bus:
     """The host's end of the bus, with the switch that picks the devices."""
 
-    def __init__(self, circuit: Circuit) -> None:
+    def __init__(self, circuit: Circuit, *, spi: bool = False) -> None:
+        self._spi = spi
         self._circuit = circuit
         self._jobs: deque[Job] = deque()
         self._wakes = 0
@@ -45,16 +51,26 @@ class Bus:
         circuit = self._circuit
         while self._jobs:
             job = self._jobs[0]
+            answer = circuit.miso if self._spi else circuit.sda
             try:
-                levels = next(job.waveform) if fresh else job.waveform.send(circuit.sda)
+                levels = next(job.waveform) if fresh else job.waveform.send(answer)
+                self._put(levels, job.devices)
             except StopIteration as end:
                 job.result = end.value
             except Exception as error:  # It belongs to whoever waits for the job.
                 job.error = error
             else:
-                circuit.set_bus(levels.scl, levels.sda, job.devices)
                 self._wakes = circuit.now + levels.duration
                 circuit.schedule(self._wakes, self._step)
                 return
             job.done = fresh = True
             self._jobs.popleft()
+
+    def _put(self, levels: Any, devices: Sequence[int]) -> None:
+        if isinstance(levels, spi_host.Levels) != self._spi:
+            kind = "spi" if self._spi else "i2c"
+            raise LedcoreError(f"this part's bus is {kind.upper()}: use a waveform of {kind}_host")
+        if self._spi:
+            self._circuit.set_spi(levels.sck, levels.mosi, levels.csb)
+        else:
+            self._circuit.set_bus(levels.scl, levels.sda, devices)

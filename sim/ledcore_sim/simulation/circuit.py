@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from heapq import heappop, heappush
 from itertools import count
+from operator import itemgetter
 
 from ..board import Board
 from ..chip import Chip
@@ -15,7 +16,8 @@ class Circuit:
     """Cores, their board and the wires between them.
 
     `inputs` and `outputs` hold each device's ports. Each of `watchers` is called whenever the loop
-    stops, once the pins have come to rest; it may schedule things but must change no pin.
+    stops, once the pins have come to rest; it may schedule things but must change no pin. Each of
+    `links` is called while they settle, to carry outputs to inputs with `set_pin`.
     """
 
     def __init__(self, chip: Chip, engine: Engine, board: Board) -> None:
@@ -26,9 +28,12 @@ class Circuit:
         self.devices = range(len(self.outputs))
         self.now = 0
         self.watchers: list[Action] = []
+        self.links: list[Action] = []
         self._agenda: list[tuple[int, int, Action]] = []
         self._order = count()
-        self._wires = [{"en": 1, "pwm": 0, "scl_i": 1, "sda_i": 1} for _ in self.devices]
+        self._wires = [{"en": 1, "pwm": 0, **chip.idle_bus} for _ in self.devices]
+        self._has_i2c = not chip.has_spi
+        self._in_port_order = itemgetter(*chip.outputs)
         self._host_sda = 1
         self._connected: list[int] = []
 
@@ -50,6 +55,16 @@ class Circuit:
         self._host_sda, self._connected = sda, list(devices)
         for device, wires in enumerate(self._wires):
             wires["scl_i"] = scl if device in self._connected else 1
+
+    def set_spi(self, sck: int, mosi: int, csb: int) -> None:
+        """Put the host's levels on the SPI bus, whose one chip select reaches every device."""
+        for wires in self._wires:
+            wires["sck"], wires["mosi"], wires["csb"] = sck, mosi, csb
+
+    @property
+    def miso(self) -> int:
+        """The level that the host sees. The line is pulled up."""
+        return int(all(outputs["miso"] for outputs in self.outputs if outputs["miso_oe"]))
 
     @property
     def sda(self) -> int:
@@ -85,9 +100,12 @@ class Circuit:
             moving = False
             for device in self.devices:
                 board.drive(outputs[device], device)
+            for link in self.links:
+                link()
             for device, wires in enumerate(self._wires):
-                connected = device in self._connected
-                wires["sda_i"] = self.sda if connected else 1 - outputs[device]["sda_oe"]
+                if self._has_i2c:
+                    connected = device in self._connected
+                    wires["sda_i"] = self.sda if connected else 1 - outputs[device]["sda_oe"]
                 pins = board.inputs(device)
                 pins.update(wires)
                 if not pins.items() <= self.inputs[device].items():
@@ -105,5 +123,5 @@ class Circuit:
         for device, outputs in enumerate(self.outputs):
             row += board.die_temperature(device), 1 - outputs["fltb_oe"]
             row += self.inputs[device].values()
-            row += outputs.values()
+            row += self._in_port_order(outputs)
         return row

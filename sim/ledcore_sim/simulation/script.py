@@ -6,21 +6,15 @@ from functools import partial
 from ledcore.units import format_quantity
 
 from ..board.components import ROOM_TEMPERATURE
-from ..i2c_host import BusTiming, I2CHost, Levels, NotAcknowledged, Waveform
-from ..scenario.schema import Event, PwmChange, Scenario
+from ..scenario.schema import Event, PwmChange, Scenario, VideoChange
 from ..timescale import show
 from .bus import Bus
 from .circuit import Circuit
+from .host import Host
 from .pwm import Pwm
 from .ramps import Ramp
-
-BUS_TIMING = BusTiming.at(400e3)
-
-
-def transfer(host: I2CHost, address: int, write: Sequence[int], read: int) -> Waveform[bytes]:
-    """Leave the bus free, so that a device that has just been enabled is ready, then transfer."""
-    yield Levels(1, 1, host.timing.bus_free)
-    return (yield from host.transfer(address, write, read))
+from .sync import SyncLines
+from .video import Video
 
 
 def listed(items: Iterable[object]) -> str:
@@ -30,7 +24,9 @@ def listed(items: Iterable[object]) -> str:
 
 
 def strings_named(strings: Sequence[int]) -> str:
-    """Return "string 1" or "strings 1 and 2"."""
+    """Return "string 1" or "strings 1 and 2", or for a long run of them "strings 0 to 15"."""
+    if len(strings) > 8 and list(strings) == list(range(strings[0], strings[-1] + 1)):
+        return f"strings {strings[0]} to {strings[-1]}"
     return f"string{'s' * (len(strings) > 1)} {listed(strings)}"
 
 
@@ -39,11 +35,15 @@ class Script:
 
     def __init__(self, scenario: Scenario, circuit: Circuit, bus: Bus) -> None:
         self.listeners: list[Callable[[str], None]] = []
-        self._chip = scenario.chip
         self._circuit = circuit
-        self._bus = bus
-        self._host = I2CHost(BUS_TIMING)
-        self._pwm = Pwm(circuit, scenario.pwm, scenario.chip.inputs["pwm"])
+        self._host = Host(scenario, circuit, bus, self._say)
+        if scenario.pwm:
+            self._pwm = Pwm(circuit, scenario.pwm, scenario.chip.inputs["pwm"])
+        if scenario.chip.has_sync:
+            lines = SyncLines(circuit, self._say)
+            lines.on_frame.append(self._host.start_frame)
+            if scenario.video:
+                self._video = Video(circuit, lines, scenario.video)
         board, room = circuit.board, ROOM_TEMPERATURE
         self._drifts = {n: Ramp(circuit, 0, partial(board.drift, n)) for n in board.strings}
         self._leds = {n: Ramp(circuit, room, partial(board.heat_leds, n)) for n in board.strings}
@@ -84,40 +84,41 @@ class Script:
                 self._say(f"The die{whose} goes to {value:g} °C{pace}.")
             case "en":
                 circuit.set_pin("en", int(value), devices)
+                if value:
+                    self._host.await_boot()
                 self._say(f"EN{whose} goes {'high' if value else 'low'}.")
             case "pwm":
                 self._pwm.change(value)
                 self._say(f"PWM changes to {_described(value)}.")
+            case "video":
+                self._video.change(value)
+                self._say(_video_described(value))
             case "broadcast":
-                for name, byte in value.items():
-                    self._bus.submit(self._access(name, byte, None), circuit.devices)
-            case "write" | "read":
-                accesses = value if event.write else dict.fromkeys(value)
+                self._host.write(value, None)
+            case "write":
                 for device in devices:
-                    for name, byte in accesses.items():
-                        self._bus.submit(self._access(name, byte, device), [device])
-
-    def _access(self, name: str, byte: int | None, device: int | None) -> Waveform[None]:
-        """Write `byte`, or read if it is None. With no `device`, broadcast."""
-        address, message = self._chip.options.address, [self._chip.registers[name]]
-        if device is None:
-            address, message = 0x00, [self._chip.family.broadcast_id, *message]
-        elif len(self._circuit.devices) > 1:
-            name += f" of device {device}"
-        try:
-            if byte is None:
-                data = yield from transfer(self._host, address, message, 1)
-                self._say(f"The host reads 0x{data[0]:02X} from {name}.")
-            else:
-                yield from transfer(self._host, address, [*message, byte], 0)
-                verb = "broadcasts" if device is None else "writes"
-                self._say(f"The host {verb} 0x{byte:02X} to {name}.")
-        except NotAcknowledged as refusal:
-            self._say(f"The host cannot {'read' if byte is None else 'write'} {name}: {refusal}.")
+                    self._host.write(value, device)
+            case "read":
+                for device in devices:
+                    for name in dict.fromkeys(value):
+                        self._host.read(name, device)
+            case "each_frame":
+                for device in devices:
+                    self._host.repeat(value, device)
+                names = dict.fromkeys(name for table in value for name in table) or ["nothing"]
+                self._say(f"From now on the host writes {listed(names)}{whose} in every frame.")
 
     def _say(self, sentence: str) -> None:
         for listener in self.listeners:
             listener(sentence)
+
+
+def _video_described(change: VideoChange) -> str:
+    pins = ("PHI", change.phi), ("GSC", change.gsc)
+    news = [f"{'resumes' if runs else 'stops'} {pin}" for pin, runs in pins if runs is not None]
+    if change.frequency:
+        news.append(f"changes to {format_quantity(change.frequency, 'Hz')}")
+    return f"The video source {listed(news)}."
 
 
 def _described(change: PwmChange) -> str:

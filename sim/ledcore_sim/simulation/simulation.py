@@ -2,20 +2,20 @@
 
 from collections import deque
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ledcore.errors import LedcoreError
 
 from ..engines import start_engine
-from ..i2c_host import I2CHost, Waveform
 from ..scenario.checks import check_device, check_names
 from ..scenario.limits import Limits
 from ..scenario.schema import Expect, Scenario
 from ..scenario.signals import signals
-from .bus import Bus
+from .bus import Bus, Waveform
 from .circuit import Circuit
 from .expectations import Verdict, judge
-from .script import BUS_TIMING, Script, transfer
+from .host import bus_host, transfer
+from .script import Script
 
 T = TypeVar("T")
 
@@ -23,8 +23,8 @@ T = TypeVar("T")
 class Simulation:
     """See the package's docstring. `notify` is told before anything slow is built.
 
-    `host` makes the waveforms of `transfer`, at 400 kHz until it is replaced. `verdicts` grows as
-    expectations fall due.
+    `host` makes the waveforms of `transfer` until it is replaced: an `I2CHost`, or for the MSL2160
+    an `SPIHost`. `verdicts` grows as expectations fall due.
     """
 
     def __init__(
@@ -37,11 +37,11 @@ class Simulation:
         self.scenario = scenario
         self.engine = engine
         self.board = scenario.board()
-        self.host = I2CHost(BUS_TIMING)
+        self.host: Any = bus_host(scenario)
         self.verdicts: list[Verdict] = []
         cores = start_engine(engine, scenario.chip, scenario.devices, notify)
         self.circuit = Circuit(scenario.chip, cores, self.board)
-        self._bus = Bus(self.circuit)
+        self._bus = Bus(self.circuit, spi=scenario.chip.has_spi)
         self.script = Script(scenario, self.circuit, self._bus)
         self._signals = signals(scenario)
         self._final = deque(each for each in scenario.expect if each.at is None)
@@ -76,16 +76,20 @@ class Simulation:
         return self.verdicts
 
     def play(self, waveform: Waveform[T], device: int | None = 0) -> T:
-        """Play an `i2c_host` waveform to one device, or to all if `device` is None.
+        """Play a waveform of `host`'s kind to one device, or to all if `device` is None.
+
+        Devices that are strapped to addresses of their own all hear it, whatever `device` is.
 
         It waits its turn behind the scenario's transfers. Its result is returned, or its error
         raised; the lines stay as it leaves them.
         """
-        job = self._bus.submit(waveform, self._devices(device))
+        shared = self.scenario.chip.family.front_end.strapped
+        job = self._bus.submit(waveform, self._devices(None if shared else device))
         self._bus.finish(job)
         if job.error:
             raise job.error
-        return job.result
+        result: T = job.result
+        return result
 
     def transfer(
         self, address: int, write: Sequence[int] = (), read: int = 0, *, device: int | None = 0
@@ -113,7 +117,8 @@ class Simulation:
         check_names("register", [name], self.scenario.chip.registers)
         check_device(self.scenario, device)
         self.circuit.settle()
-        return self.circuit.engine.peek(device, self.scenario.chip.registers[name])
+        chip, peek = self.scenario.chip, self.circuit.engine.peek
+        return sum(peek(device, chip.registers[name] + n) << 8 * n for n in range(chip.sizes[name]))
 
     def registers(self, device: int = 0) -> dict[str, int]:
         """Return every register by name, as `register` does."""
@@ -132,4 +137,5 @@ class Simulation:
             value = self.signal(str(expect.signal))
         else:
             value = self.register(expect.register_name, expect.device or 0)
-        self.verdicts.append(judge(expect, Limits.of(expect, self._signals), self.now, value))
+        limits = Limits.of(expect, self._signals, self.scenario.chip.sizes)
+        self.verdicts.append(judge(expect, limits, self.now, value))

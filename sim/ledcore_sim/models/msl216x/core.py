@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from ledcore.parts.msl216x.options import Options
 
+from ...square_wave import STOPPED, SquareWave
 from ..i2c_wire import I2CWire
 from ..msl204x_map import BROADCAST_ID
 from ..timers import NEVER
@@ -15,6 +16,7 @@ from .parts import Part
 from .register_map import Stored, layout
 from .regulation import Regulation
 from .spi_target import SPITarget
+from .ticks import UNKNOWN, Edges
 from .timers import Oscillator, Timers
 
 
@@ -39,11 +41,13 @@ class Core:
         eeprom: bytearray,
         booted_at: int,
         gsc_edges: bool,
+        gsc_feed: SquareWave,
     ) -> None:
         self._part = part
         self._inputs = inputs
         self._first_address = options.address
         self._gsc_edges = gsc_edges
+        self._gsc_feed = gsc_feed
         self._outputs = reset_outputs(part)
         self._booting = self._accessed = False
         self._oscillator = Oscillator(booted_at)
@@ -128,6 +132,22 @@ class Core:
             self._stored[address] = value
         self._accessed = True
 
+    def feed_gsc(self, now: int, wave: SquareWave) -> None:
+        """Take the edges of the GSC pin after `now` from `wave`."""
+        self.catch_up(now)
+        self._gsc_feed = wave
+        if not self._booting:
+            self._configure(now)
+
+    def gsc_wave(self) -> SquareWave:
+        """Return the GSC generator's edges from the latest event on (T7)."""
+        base = self._dimming.time_base
+        if not base.gsc.internal:
+            return STOPPED
+        edge = base.gsc.edge if base.gsc.edge == self._time else base.gsc.next_edge
+        period = base.gsc.interval / self._oscillator.pace
+        return SquareWave(self._oscillator.reaches(edge), period, base.gsc_polarity)
+
     def catch_up(self, now: int) -> None:
         """Count the GSC ticks that needed no event."""
         time = self._oscillator.time_at(now)
@@ -204,11 +224,19 @@ class Core:
         self._regulation.take_inputs(self._time, self._inputs)
         self._configure(now)
 
+    def _fed_edges(self, now: int) -> Edges:
+        wave, oscillator = self._gsc_feed, self._oscillator
+        if not wave.period:
+            return UNKNOWN
+        first = wave.next_edge(now, int(self._stored[regs.GSCCTRL] & regs.GSCPOL > 0))  # T2
+        return Edges(oscillator.time_at(first), round(wave.period * oscillator.pace))
+
     def _configure(self, now: int) -> None:
         """Hand the registers' contents to the blocks."""
         stored, time = self._stored, self._time
         self._accessed = False
         self._oscillator.tune(now, stored[regs.OSCFREQ])
+        self._dimming.time_base.gsc_pin = self._fed_edges(now)
         self._dimming.configure(time)
         self._regulation.configure(time)
         if self._wire:

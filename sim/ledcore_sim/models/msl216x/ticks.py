@@ -1,6 +1,18 @@
 """A source of edges and its multiplier, as arithmetic on the numbers of their ticks."""
 
+from typing import NamedTuple
+
 from ..timers import NEVER
+
+
+class Edges(NamedTuple):
+    """The edges to come at a pin."""
+
+    first: int
+    interval: int
+
+
+UNKNOWN = Edges(NEVER, 0)
 
 
 class Ticks:
@@ -10,26 +22,28 @@ class Ticks:
     every period is like the one before, and `count` and `time_of` hold for any number of them.
     Otherwise they hold until the next edge, which the owner gives through `take_edge`: the pin's,
     or the generator's at `next_edge`. The owner calls `count` up to the present before any change.
+    A pin whose edges are known ahead is treated as a generator that is not `internal`.
     """
 
     def __init__(self, longest_period: int) -> None:
         self.edge = -NEVER
         self.first = 0
         self.next_edge = NEVER
-        self.repeating = False
+        self.repeating = self.internal = False
         self.interval = 0
         self._longest_period = longest_period
         self._factor = 1
         self._measured = 0
         self._ticks = 0  # from `edge` on
 
-    def configure(self, now: int, *, interval: int, factor: int) -> None:
+    def configure(self, now: int, *, interval: int, factor: int, pin: Edges = UNKNOWN) -> None:
         """Set the generator's period (0 selects the pin), and the ticks to make in a period."""
         if not interval:
-            self.next_edge = NEVER
-        elif not self.interval:
+            self.next_edge = pin.first
+        elif not self.internal:
             self.next_edge = now  # T3
-        self.interval, self._factor = interval, factor
+        self.internal = bool(interval)
+        self.interval, self._factor = interval or pin.interval, factor
         self._check_repeating()
 
     def take_edge(self, now: int, counted: int, *, measure: bool = True) -> None:
@@ -70,7 +84,7 @@ class Ticks:
 
     def output(self, now: int, polarity: int) -> tuple[int, int]:
         """Return the level of the generator's pin, and when it next changes (T7)."""
-        if not self.interval:
+        if not self.internal:
             return 0, NEVER
         middle = (self.edge + self.next_edge) // 2
         return (polarity, middle) if now < middle else (1 - polarity, self.next_edge)

@@ -5,7 +5,7 @@ from typing import Protocol
 from ..timers import NEVER
 from . import register_map as regs
 from .register_map import Stored
-from .ticks import Ticks
+from .ticks import UNKNOWN, Ticks
 from .timers import CYCLE
 
 
@@ -28,6 +28,7 @@ class TimeBase:
         self.gsc_ticks = self.phi_index = 0
         self.last_gsc_tick = -NEVER
         self.phi_polarity = self.gsc_polarity = 0
+        self.gsc_pin = UNKNOWN  # the owner may set it before `configure`
         self.divisor = 1
         self._listener = listener
         self._synchronise = False
@@ -55,6 +56,7 @@ class TimeBase:
             now,
             interval=(stored.pair(regs.GSCCNTR) + 1) * CYCLE if gsc & regs.INTEN else 0,
             factor=stored[regs.GSCMUL] + 1,
+            pin=self.gsc_pin,
         )
         self._plan_phi()
         self.run(now)
@@ -100,7 +102,7 @@ class TimeBase:
         at_edge = self.phi_index == 0
         if at_edge and self._synchronise:  # T6
             self._to_pass = self._multiplied
-            if self.gsc.interval:
+            if self.gsc.internal:
                 self.gsc.take_edge(now, self._multiplied, measure=False)
         self._listener(now, self.gsc_ticks, at_edge)
 

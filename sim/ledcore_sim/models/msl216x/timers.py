@@ -88,6 +88,11 @@ class Oscillator:
         if 16 + oscfreq != self._mhz:
             self._time_then, self._tuned_at, self._mhz = self.time_at(now), now, 16 + oscfreq
 
+    @property
+    def pace(self) -> float:
+        """How much of the oscillator's time passes in a unit of the caller's."""
+        return self._mhz / NOMINAL_MHZ
+
     def time_at(self, now: int) -> int:
         """Return the oscillator's time at the caller's `now`."""
         return self._time_then + (now - self._tuned_at) * self._mhz // NOMINAL_MHZ
