@@ -12,6 +12,7 @@ from ..scenario.signals import Signal
 from ..timescale import show
 from .log import Entry
 from .probe import Array
+from .raster import ROW_HEIGHT, draw_raster
 from .screen import Screen
 
 _BACKGROUND, _GRID, _INK = "#0f141a", "#2a333d", "#c5ced8"
@@ -47,9 +48,12 @@ def draw(screen: Screen, log: Sequence[Entry]) -> bytes:
         )  # fmt: skip
         for lane, (name, signal) in enumerate(screen.signals.items()):
             axes, colour = figure.add_subplot(grid[lane]), _COLOURS[lane % len(_COLOURS)]
-            low, high = screen.envelope(lane)
-            _draw_lane(axes, screen.edges, low, high, colour)
-            _scale_lane(axes, signal, low.min(), high.max())
+            if signal.strings:
+                draw_raster(axes, screen, lane, signal.strings, colour)
+            else:
+                low, high = screen.envelope(lane)
+                _draw_lane(axes, screen.edges, low, high, colour)
+                _scale_lane(axes, signal, low.min(), high.max())
             middle = axes.get_position().intervaly.mean()
             figure.text(0.01, middle, name.replace(".", "\n"), color=colour, va="center")
             axes.set_xticks(*_time_ticks(start, stop))
@@ -82,6 +86,8 @@ def _is_bit(signal: Signal) -> bool:
 
 
 def _lane_height(signal: Signal) -> float:
+    if signal.strings:
+        return ROW_HEIGHT * len(signal.strings)
     return 0.3 if _is_bit(signal) else 1.5 if signal.channel.name.startswith("supply") else 0.7
 
 

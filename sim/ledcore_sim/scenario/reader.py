@@ -60,8 +60,10 @@ def parse_scenario(text: str, *, folder: Path = Path()) -> Scenario:
         isinstance(version, int) and version > VERSION
     ):  # Its keys may be unknown, so say this first.
         raise LedcoreError(f"version {version} is newer than {VERSION}: upgrade ledcore")
-    if isinstance(options := data.get("options"), dict) and isinstance(options.get("eeprom"), str):
-        options["eeprom"] = str(folder / options["eeprom"])
+    options = data.get("options")
+    image = options.get("eeprom") if isinstance(options, dict) else None
+    if isinstance(image, str) and not (len(image) == 256 and image.isalnum()):  # Not hex digits.
+        data["options"]["eeprom"] = str(folder / image)
     try:
         scenario = Scenario.model_validate(data)
     except ValidationError as error:
@@ -96,7 +98,7 @@ def _explain(failure: ValidationError) -> str:
     elif isinstance(key := path.pop(), int):
         message = f"item {key + 1} is not a table: start each with [[{path.pop()}]]"
     elif error["type"] in ("missing", "too_short"):
-        message = f"{_heading(key) if key in _LISTS else key} is missing: add it"
+        message = f"{_heading(key) if key in (*_LISTS, 'pwm') else key} is missing: add it"
     elif error["type"] == "too_long":
         message = f"there are too many of {_heading(key)}: use at most {context['max_length']}"
     else:
