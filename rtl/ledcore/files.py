@@ -1,9 +1,30 @@
-"""Writing a result so that it is either whole or not there."""
+"""Reading text however it was saved, and writing a result either whole or not at all."""
 
+import codecs
 import os
 from pathlib import Path
 
 from .errors import LedcoreError
+
+# The Windows code pages for European languages agree on these two. Other bytes that are not UTF-8
+# do no harm in a comment, and are refused in a value.
+_LEGACY_SIGNS = {0xDCB5: "µ", 0xDCB0: "°"}
+
+
+def decode_text(data: bytes) -> str:
+    """Return a file that starts in ASCII as text, with no byte-order mark and with \\n line ends."""
+    encoding = "utf-8"
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif b"\0" in data[:2]:  # UTF-16 with no mark.
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    try:
+        text = data.decode(encoding, "surrogateescape").translate(_LEGACY_SIGNS)
+    except UnicodeDecodeError:
+        raise LedcoreError(f"the file is not whole {encoding.upper()}: save it as UTF-8") from None
+    return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def write_whole(path: Path, text: str) -> None:

@@ -2,10 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any, Self
+from typing import Any, Protocol, Self
 
 from .errors import LedcoreError, either
 from .units import format_quantity, parse_quantity
+
+
+class Kind(Protocol):
+    """Checks and shows an option's values. As text, it says what is allowed."""
+
+    def parse(self, name: str, value: object) -> object: ...
+
+    def show(self, value: Any) -> str: ...
 
 
 @dataclass(frozen=True)
@@ -72,7 +80,7 @@ class Choice:
         return either(self.words)
 
 
-def option(kind: Span | Address | Choice, default: object, description: str) -> Any:
+def option(kind: Kind, default: object, description: str) -> Any:
     """Declare a field of an `OptionSet`."""
     return field(default=default, metadata={"kind": kind, "description": description})
 

@@ -86,3 +86,8 @@ class RegisterMap:
 
     def __getitem__(self, name: str) -> Register:
         return {register.name: register for register in self}[name]
+
+    def reset_values(self, count: int) -> bytes:
+        """Return the bytes at the first `count` addresses after reset."""
+        values = {register.address: register.reset for register in self}
+        return bytes(values.get(address, 0) for address in range(count))

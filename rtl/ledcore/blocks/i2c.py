@@ -1,6 +1,6 @@
 """An I2C target for register access, and its bus timeout."""
 
-from amaranth import Module
+from amaranth import Module, Value
 from amaranth.lib.wiring import Component, In, Out, connect, flipped
 
 from ..timing import Delay
@@ -25,7 +25,7 @@ class I2CTarget(Component):
     abort: In(1)
     registers: Out(RegisterBus)
 
-    def __init__(self, *, clock: float, address: int, broadcast_id: int) -> None:
+    def __init__(self, *, clock: float, address: int | Value, broadcast_id: int) -> None:
         super().__init__()
         self._clock = clock
         self._address = address

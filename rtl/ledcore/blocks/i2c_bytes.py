@@ -31,7 +31,9 @@ class I2CBytes(Component):
         m.d.sync += ended.eq(active & whole & events.fall)
         m.d.comb += [
             stream.begin.eq(events.start),
+            stream.end.eq(events.stop | self.abort),
             stream.ended.eq(ended),
+            stream.taken.eq(sending & events.fall & (bits == 0)),
             stream.again.eq(active & sending & whole & events.rise & ~events.sda),
         ]
 
@@ -53,6 +55,6 @@ class I2CBytes(Component):
 
         with m.If(events.start):
             m.d.sync += [active.eq(1), sending.eq(0), bits.eq(0)]
-        with m.If(events.stop | self.abort):
+        with m.If(stream.end):
             m.d.sync += [active.eq(0), self.sda_oe.eq(0)]
         return m

@@ -6,16 +6,16 @@ from amaranth import Module, Signal
 from amaranth.lib.wiring import Component, In, Out
 
 from ..timing import Delay
-from .timebase import Timebase
+from .timebase import Ticks, Timebase
 
 
 @dataclass(frozen=True)
 class StringDelays:
     """The timers of one string."""
 
-    blanking: Delay
-    short_verify: Delay
-    foldback_min_on: Delay
+    blanking: Delay | Ticks
+    short_verify: Delay | Ticks
+    foldback_min_on: Delay | Ticks
 
 
 class LedString(Component):

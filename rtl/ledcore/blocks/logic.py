@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from amaranth import Cat, Const, Module, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib.cdc import FFSynchronizer
 
 
@@ -18,6 +18,12 @@ def plus_one(value: Value) -> Value:
     if len(value) > 7:
         return (value + 1)[: len(value)]
     return Cat(~value[0], *(value[n] ^ value[:n].all() for n in range(1, len(value))))
+
+
+def down_or_load(count: Value, counting: Value, start: Value) -> Value:
+    """Return `count` − 1 while `counting`, else `start`."""
+    # Adding all ones only while counting lets an FPGA fold the load into the adder.
+    return Mux(counting, count + counting.replicate(len(count)), start)
 
 
 def has_reached(count: Value, target: int) -> Value:

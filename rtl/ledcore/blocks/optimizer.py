@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 
-from amaranth import Cat, Module, Mux, Signal, signed
+from amaranth import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib.wiring import Component, In, Out
+from amaranth.utils import exact_log2
 
 from ..timing import Delay
 from .logic import lookup
-from .timebase import Timebase, Timer
+from .timebase import Ticks, Timebase, Timer
 
 HEADROOM = 3  # 8.2.12: codes kept between an error and the resting point
 
@@ -17,7 +18,10 @@ class Optimizer(Component):
 
     It decides at each `timebase.tick`, on what it saw since the last; `code` follows two clocks
     later. `up_sizes` and `down_sizes` give the step for each value of `upstep` and `downstep`,
-    which are named for the way that the voltage moves.
+    which are named for the way that the voltage moves; `headrooms` does the same for `headroom`.
+
+    A part whose hold is programmable gives its own `hold` strobe, and `recalibration_holds` as
+    ticks of which each `hold` follows one by a clock.
     """
 
     enabled: In(1)
@@ -25,6 +29,7 @@ class Optimizer(Component):
     recalibrate: In(1)  # ACALEN
     upstep: In(2)
     downstep: In(2)
+    headroom: In(2)
     has_strings: In(1)
     sensed: In(1)  # One of its strings is sensed now,
     error: In(1)  # and out of regulation.
@@ -33,15 +38,20 @@ class Optimizer(Component):
 
     code: Out(8)
     exhausted: Out(1)  # The code has been 0 for `open_verify`.
+    first: Out(1, init=1)  # The first calibration, or its back-off, is under way.
+    searching: Out(1)  # It is calibrating, and free to raise the code.
+    stuck: Out(1)  # Strobe: calibration would raise the code, but that is 255.
 
     def __init__(
         self,
         timebase: Timebase,
         *,
         open_verify: Delay,
-        recalibration_holds: int,
+        recalibration_holds: int | Ticks,
         up_sizes: Sequence[int],
         down_sizes: Sequence[int],
+        headrooms: Sequence[int] = (HEADROOM,),
+        hold: Value | None = None,
     ) -> None:
         super().__init__()
         self._timebase = timebase
@@ -49,21 +59,27 @@ class Optimizer(Component):
         self._recalibration_holds = recalibration_holds
         self._up_sizes = up_sizes
         self._down_sizes = down_sizes
+        self._headrooms = headrooms
+        self._hold = timebase.tick if hold is None else hold
+
+    def _interval(self) -> Timer:
+        if isinstance(self._recalibration_holds, Ticks):
+            return self._timebase.timer(self._recalibration_holds)
+        return Timer(self._recalibration_holds - 1, self._hold)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        tick = self._timebase.tick
+        tick, first = self._hold, self.first
 
-        first = Signal(init=1)  # The first calibration, or its back-off, is under way.
         climbing = Signal(init=1)
         # 0 at rest, 1 while the supply settles, and otherwise one more than the codes still owed.
-        backoff = Signal(range(HEADROOM + 1))
+        backoff = Signal(range(max(self._headrooms) + 1))
         was_sensed, was_in_error = Signal(), Signal()
         at_zero = Signal(init=1)
         step = Signal(signed(4))
 
         m.submodules.at_full_supply = at_full_supply = self._timebase.timer(self._open_verify)
-        m.submodules.interval = interval = Timer(self._recalibration_holds - 1, tick)
+        m.submodules.interval = interval = self._interval()
         m.d.sync += at_zero.eq(self.code == 0)
         m.d.comb += [
             at_full_supply.run.eq(at_zero),
@@ -79,11 +95,19 @@ class Optimizer(Component):
         fall = step.eq(lookup([-size for size in self._up_sizes], self.upstep, len(step)))
         rise = step.eq(Mux(first, lookup(self._down_sizes, self.downstep, len(step)), 1))
         after_step = [
-            max(1, (now or HEADROOM + 1) - size)
+            max(1, (now or headroom + 1) - size)
+            for headroom in self._headrooms
             for size in self._up_sizes
             for now in range(1 << len(backoff))
         ]
-        back_off = [fall, backoff.eq(lookup(after_step, Cat(backoff, self.upstep), len(backoff)))]
+        state = Cat(backoff, self.upstep, self.headroom)[: exact_log2(len(after_step))]
+        back_off = [fall, backoff.eq(lookup(after_step, state, len(backoff)))]
+
+        at_top = self.code.all()
+        m.d.sync += [
+            self.searching.eq(climbing & ~overruled & ~at_top & self.in_control),
+            self.stuck.eq(0),
+        ]
 
         m.d.sync += [
             step.eq(0),
@@ -105,7 +129,7 @@ class Optimizer(Component):
             with m.Elif(~was_in_error & (climbing | interval.done & self.recalibrate)):
                 m.d.sync += climbing.eq(1)
                 with m.If(was_sensed & self.in_control):
-                    m.d.sync += rise
+                    m.d.sync += [rise, self.stuck.eq(at_top)]
 
         with m.If(overruled | self.restart):
             m.d.sync += [first.eq(1), climbing.eq(1), backoff.eq(0)]

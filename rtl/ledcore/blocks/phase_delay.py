@@ -10,14 +10,18 @@ from amaranth.lib.wiring import Component, In, Out
 from amaranth.utils import exact_log2
 
 from ..units import cycles_covering
-from .logic import has_reached, plus_one
+from .logic import down_or_load, has_reached, plus_one
+from .timebase import Timer
 
 RELOAD = 2  # Clocks that a runner adds to each stride.
 PATIENCE = 3  # Pulses that may overtake a late one before it is given up.
 
 
 class PeriodMeter(Component):
-    """Counts a `strings`-th of the clocks since `restart`, less `RELOAD`, up to `longest`."""
+    """Counts a `strings`-th of the clocks since `restart`, less `RELOAD`, up to `longest`.
+
+    `expire` gives the measurement up sooner.
+    """
 
     def __init__(self, *, strings: int, longest: int) -> None:
         self._strings = strings
@@ -26,9 +30,8 @@ class PeriodMeter(Component):
         limit = longest * 1001 // 1000 // strings
         coarse = max(0, limit.bit_length() - 9)
         self._limit = (limit >> coarse) + 1 << coarse
-        super().__init__(
-            {"restart": In(1), "stride": Out(self._limit.bit_length()), "valid": Out(1)}
-        )
+        width = self._limit.bit_length()
+        super().__init__({"restart": In(1), "expire": In(1), "stride": Out(width), "valid": Out(1)})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -39,7 +42,7 @@ class PeriodMeter(Component):
             m.d.sync += laps.eq(Cat(1, laps[:-1]))
             with m.If(laps[-1]):
                 m.d.sync += self.stride.eq(self.stride + 1)
-        with m.If(has_reached(self.stride, self._limit)):
+        with m.If(has_reached(self.stride, self._limit) | self.expire):
             m.d.sync += self.valid.eq(0)
         with m.If(self.restart):
             m.d.sync += [phase.eq(1), laps.eq(0), self.stride.eq(0), self.valid.eq(1)]
@@ -66,8 +69,7 @@ class Runner(Component):
         m.d.comb += counting.eq(~launched & ~arrived)
         m.d.sync += launched.eq(self.launch)
         with m.If(self.ahead[-1]):
-            # Adding all ones only while counting lets an FPGA fold the reload into the adder.
-            m.d.sync += left.eq(Mux(counting, left + counting.replicate(len(left)), self.stride))
+            m.d.sync += left.eq(down_or_load(left, counting, self.stride))
 
         with m.If(self.launch):
             m.d.sync += self.ahead.eq(-1)
@@ -81,12 +83,16 @@ class Runner(Component):
 class PhaseDelay(Component):
     """`dim[k]` is `pwm` delayed by k / `strings` of its period, for periods up to 1 / `slowest`.
 
-    `pwm` is synchronous, and `dim` combinational from it. `strings` is a power of two.
+    `pwm` is synchronous, and `dim` combinational from it. `strings` is a power of two. A
+    `timeout` limits the period further, for a part whose limit follows a tunable oscillator.
     """
 
-    def __init__(self, *, strings: int, clock: float, slowest: float) -> None:
+    def __init__(
+        self, *, strings: int, clock: float, slowest: float, timeout: Timer | None = None
+    ) -> None:
         super().__init__({"pwm": In(1), "dim": Out(strings)})
         self._longest = cycles_covering(1 / slowest, clock)
+        self._timeout = timeout
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -103,6 +109,9 @@ class PhaseDelay(Component):
         pwm_was = Signal(init=1)  # An input that is high as reset ends has not risen.
         rose, fell = self.pwm & ~pwm_was, ~self.pwm & pwm_was
         m.d.sync += pwm_was.eq(self.pwm)
+        if self._timeout is not None:
+            m.submodules.timeout = self._timeout
+            m.d.comb += [self._timeout.run.eq(~rose), meter.expire.eq(self._timeout.done)]
 
         # A pulse is delayed whole or not at all. It goes straight through if the period is unknown,
         # or has shrunk so much that the previous pulse is still on its way. One that outlasts the

@@ -26,5 +26,5 @@ FBOSET_OPTIMIZERS = (None, 1, 2, 3)
 # RWCTRL (M3)
 END_CYCLE, LOAD, STORE = 0, 1, 3
 
-# The boot load fills the alternate registers from the EEPROM this far below them (M2).
-ALTERNATE_OFFSET = 0x40
+# The boot load fills the alternate registers from this address of the EEPROM on (M2).
+ALTERNATES_FROM = 0x40

@@ -1,26 +1,18 @@
 """Options of the MSL2160, MSL2161 and MSL3085."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import Any
 
-from ...errors import LedcoreError
+from ...eeprom_image import Image
 from ...options import Address, Choice, OptionSet, Span, option
+from . import assumed
+from .layout import EIGHT_STRINGS, SIXTEEN_STRINGS, Layout
+from .registers import EEPROM_BYTES, register_map
 
-EEPROM_BYTES = 128
 
-
-class Image:
-    """The EEPROM's bytes, or None for the printed defaults."""
-
-    def parse(self, name: str, value: object) -> bytes | None:
-        if value is None or (isinstance(value, bytes) and len(value) == EEPROM_BYTES):
-            return value
-        raise LedcoreError(f"{name} {value!r} is not an image: use {self}")
-
-    def show(self, value: bytes | None) -> str:
-        return "printed defaults" if value is None else value.hex()
-
-    def __str__(self) -> str:
-        return f"{EEPROM_BYTES} bytes"
+def _eeprom(layout: Layout) -> Any:
+    image = Image(register_map(layout), EEPROM_BYTES)
+    return option(image, None, "content of the EEPROM at power-up")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,10 +24,8 @@ class Options(OptionSet):
         24e6,
         "frequency of clk",
     )
-    address: int = option(Address(0x08, 0x70), 0x50, "7-bit bus address when addr is 0")
-    eeprom: bytes | None = field(
-        default=None, metadata={"kind": Image(), "description": "content of the EEPROM at power-up"}
-    )
+    address: int = option(Address(0x08, 0x70), assumed.ADDRESS, "7-bit bus address when addr is 0")
+    eeprom: bytes | None = _eeprom(SIXTEEN_STRINGS)
     bus_timeout: float = option(
         Span(10e-6, 10, "s"), 30e-3, "SCL or SDA low for this long ends a transfer"
     )
@@ -57,3 +47,10 @@ class Options(OptionSet):
         "max_supply",
         "what an optimizer with no string left asks of the supply",
     )
+
+
+@dataclass(frozen=True, kw_only=True)
+class MSL3085Options(Options):
+    """Its image has fewer registers, and other defaults."""
+
+    eeprom: bytes | None = _eeprom(EIGHT_STRINGS)

@@ -6,6 +6,9 @@ A value of two bytes is two registers, named after it with `_L` and `_H`; so are
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from amaranth import Cat
+
+from ...blocks.register_file import RegisterFile
 from ...errors import either
 from ...regmap import HIGH, LOW, Access, Field, Register, RegisterMap
 from . import assumed
@@ -26,6 +29,11 @@ def register_map(layout: Layout) -> RegisterMap:
     return RegisterMap(
         *_faults(layout), *_optimizers(layout), *_time_base(), *_dimming(layout), *_eeprom()
     )
+
+
+def word(registers: RegisterFile, name: str) -> Cat:
+    """Return both bytes of the field `name`."""
+    return Cat(getattr(registers, name + LOW), getattr(registers, name + HIGH))
 
 
 def _bit(name: str, lsb: int, access: Access, text: str, reset: int = 0, guess: str = "") -> Field:
