@@ -12,7 +12,7 @@ _LEGACY_SIGNS = {0xDCB5: "µ", 0xDCB0: "°"}
 
 
 def decode_text(data: bytes) -> str:
-    """Return a file that starts in ASCII as text, with no byte-order mark and with \\n line ends."""
+    """Return a file that starts in ASCII as text, with \\n line ends and no byte-order mark."""
     encoding = "utf-8"
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"

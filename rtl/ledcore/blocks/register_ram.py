@@ -26,7 +26,7 @@ class RamRegisterFile(RegisterFile):
 
     Registers named with `LOW` and `HIGH` are a pair, and never seen torn (rulings R3 and R4). A
     written low byte waits for the high byte or for `bus.closed`; once a low byte is sampled, its
-    read-only high byte stands still until `bus.closed`. A pair in a table starts at an even address.
+    read-only high byte stands still until `bus.closed`. A table's pairs start at even addresses.
     """
 
     def __init__(
