@@ -73,6 +73,8 @@ class Image:
         text = decode_text(data)
         if not text.strip():
             raise LedcoreError("the file is empty: fill it in, or leave the option out")
+        if "\0" in text or re.match(r"[\udc80-\udcff]", text):
+            raise LedcoreError(f"the file is not text: convert it to {self}")
         if text.lstrip().startswith(":") or path.suffix.lower() in (".hex", ".ihex", ".ihx"):
             return _from_hex(text, self.size)
         return _from_toml(text, self.registers, self.size)
@@ -114,6 +116,8 @@ def _from_hex(text: str, size: int) -> dict[int, int]:
     for number, line in enumerate(records.lines[records.number :], records.number + 1):
         if line:
             raise LedcoreError(f"line {number}: text follows the end-of-file record: remove it")
+    if not image.addresses():
+        raise LedcoreError(f"line {records.number}: the file holds no data: export it again")
     return {address: image[address] for address in image.addresses()}
 
 

@@ -85,7 +85,7 @@ class Eeprom(Component):
         m = Module()
         host, registers, boot = self.host, self.registers, self._boot
         start = self._take_commands(m)
-        m.submodules.pace = pace = Timebase(period=boot.pace, delays={})
+        m.submodules.pace = pace = Timebase(period=boot.pace, delays={}, enable=self.booting)
 
         # A byte takes four steps: address it, move it, address the next, and close the message.
         address = Signal(8)
