@@ -1,6 +1,7 @@
 """What every test starts from: a core out of reset, and ways to wait for and check its pins."""
 
 import functools
+import itertools
 import os
 import random
 from collections.abc import Awaitable, Callable, Mapping, Sequence
@@ -14,7 +15,7 @@ from ledcore_sim.timescale import show
 
 from .clock import Clock
 from .device import Change, Device
-from .harness import DEVICES, clock_period, driven_ports
+from .harness import clock_period, driven_ports
 from .job import Job
 
 LATENCY_CLOCKS = 8  # From a cause to its effect at a pin, where no ruling gives a figure.
@@ -34,7 +35,8 @@ class Bench:
         self.clock = Clock(clock_period(self.options.clock), job.longest_wait)
         self.latency = self.clocks(LATENCY_CLOCKS)
         self.random = random.Random(cocotb.RANDOM_SEED)
-        self.devices = [Device(dut, n, self.part.core, self.clock) for n in range(DEVICES)]
+        fitted = itertools.takewhile(lambda n: hasattr(dut, f"dut{n}_outputs"), itertools.count())
+        self.devices = [Device(dut, n, self.part.core, self.clock) for n in fitted]
         self.device = self.devices[0]
 
     @classmethod
@@ -57,17 +59,22 @@ class Bench:
         return decorate
 
     @classmethod
+    def borrow(cls, *tests: Any) -> dict[str, Any]:
+        """Return another family's tests by name, to run on this bench."""
+        return {each.name: cls.test(**dict(each.options))(each.func.__wrapped__) for each in tests}
+
+    @classmethod
     async def start(cls, dut: Any) -> Self:
         """Return a bench whose first core has just come out of reset."""
         bench = cls(dut)
-        dut.dut1_powered.value = 0
+        dut.last_powered.value = 0
         await bench.wait_till(0)
         await bench.reset()
         return bench
 
     async def reset(self, device: int = 0, **inputs: int) -> None:
-        """Power a core and pulse `rst`, with its other inputs idle or as given."""
-        self.dut.dut1_powered.value = device
+        """Power the cores up to `device` and pulse its `rst`. Other inputs are idle or as given."""
+        self.dut.last_powered.value = device
         zeros = {port.name: 0 for port in driven_ports(self.part.core)}
         self.devices[device].drive({**zeros, **self.idle, **inputs, "rst": 1})
         await self.wait(self.clocks(RESET_CLOCKS))

@@ -2,22 +2,42 @@
 
 import difflib
 import importlib
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from cocotb.regression import TestGenerator
 
 from ledcore.errors import LedcoreError, either
 
+from .harness import DEVICES
+
+Selection = dict[str, list[str]]  # Names of tests, by module.
+
 
 @dataclass(frozen=True)
 class Configuration:
-    """Options to generate a part with, and the bench modules to run on it."""
+    """Options to generate a part with, and the bench modules to run on it.
+
+    With a `sample`, only tests whose names contain one of its texts run, unless -k selects others.
+    `make test` leaves out a configuration that is not `routine`.
+    """
 
     name: str
     settings: Mapping[str, str]
     modules: Sequence[str]
     simulators: Sequence[str] = ("icarus", "verilator")
+    sample: Sequence[str] = ("",)
+    routine: bool = True
+
+    def choose(self, selection: Selection, keyword: str | None) -> Selection:
+        """Return those of the selected tests that run here, by module."""
+        texts = ("",) if keyword else self.sample
+        chosen = {
+            module: [t for t in selection[module] if any(s in f"{module}.{t}" for s in texts)]
+            for module in self.modules
+            if module in selection
+        }
+        return {module: tests for module, tests in chosen.items() if tests}
 
 
 @dataclass(frozen=True)
@@ -27,6 +47,12 @@ class Suite:
     package: str
     modules: Sequence[str]
     regression: Sequence[Configuration]
+    devices: Mapping[str, int] = field(default_factory=dict)  # By module, where it is not:
+    usual_devices: int = DEVICES
+
+    def devices_for(self, modules: Iterable[str]) -> int:
+        """Return how many cores the harness must hold."""
+        return max(self.devices.get(module, self.usual_devices) for module in modules)
 
     def tests(self, module: str) -> list[str]:
         """Return the names of a module's tests."""
@@ -34,7 +60,7 @@ class Suite:
         generators = (each for each in found if isinstance(each, TestGenerator))
         return [test.name for generator in generators for test in generator.generate_tests()]
 
-    def select(self, keyword: str | None) -> dict[str, list[str]]:
+    def select(self, keyword: str | None) -> Selection:
         """Return, by module, the test called `keyword`, or else all that contain it."""
         names = {f"{m}.{test}": (m, test) for m in self.modules for test in self.tests(m)}
         wanted = (keyword or "").lower().replace(" ", "_")
@@ -44,7 +70,7 @@ class Suite:
             raise LedcoreError(
                 f"no test's name contains {keyword!r}: use {either([*near, *self.modules])}"
             )
-        selection: dict[str, list[str]] = {}
+        selection: Selection = {}
         for module, test in (names[name] for name in chosen):
             selection.setdefault(module, []).append(test)
         return selection

@@ -16,7 +16,7 @@ from ledcore_sim.timescale import MS
 
 from .harness import harness
 from .job import Job
-from .plan import Configuration
+from .plan import Configuration, Selection
 from .results import Verdict, read_outcomes
 from .simulators import Build, choose_simulator, environment_for
 from .source import read_verilog, top_module
@@ -63,9 +63,7 @@ class Regression:
         if request.verilog or request.settings:
             plan = [Configuration("as-given", request.settings, self._suite.modules)]
         self.configurations = [
-            each
-            for each in plan
-            if self.simulator in each.simulators and set(each.modules) & set(self._tests)
+            each for each in plan if self.simulator in each.simulators and self._chosen(each)
         ]
 
     def run(
@@ -87,16 +85,19 @@ class Regression:
                 runs = [
                     pool.submit(run_module, each, build, module)
                     for each, build in zip(self.configurations, builds, strict=True)
-                    for module in each.modules
-                    if module in self._tests
+                    for module in self._chosen(each)
                 ]
                 return [verdict for run in runs for verdict in run.result()]
             finally:
                 pool.shutdown(cancel_futures=True)
 
+    def _chosen(self, configuration: Configuration) -> Selection:
+        return configuration.choose(self._tests, self._request.keyword)
+
     def _build(self, configuration: Configuration) -> Build:
         core = self.part.core(**configuration.settings)
-        top = harness(type(core), self._module, core.options.clock)
+        devices = self._suite.devices_for(self._chosen(configuration))
+        top = harness(type(core), self._module, core.options.clock, devices)
         verilog = self._foreign or core_to_verilog(core, self._module)
         try:
             return Build.of(self.simulator, top, verilog, waves=self._request.waves)
@@ -105,7 +106,7 @@ class Regression:
             raise LedcoreError(str(error).replace("core.v", source)) from None
 
     def _run_module(self, configuration: Configuration, build: Build, module: str) -> list[Verdict]:
-        request, tests = self._request, self._tests[module]
+        request, tests = self._request, self._chosen(configuration)[module]
         folder = request.output / f"{self.part.name}-{self.simulator}" / configuration.name / module
         shutil.rmtree(folder, ignore_errors=True)
         hurried = self.simulator == "icarus" and request.keyword is None

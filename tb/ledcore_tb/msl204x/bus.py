@@ -5,7 +5,7 @@ from cocotbext.i2c import I2cMaster
 from ledcore_sim.models import msl204x_map as regs
 from ledcore_sim.timescale import US
 
-from .bench import CONFIG, MSL204xBench, test
+from .bench import MSL204xBench, test
 
 BROADCAST = 0x00
 
@@ -141,14 +141,16 @@ async def two_cores_behind_a_switch_take_one_broadcast(bench: MSL204xBench) -> N
 @test(kilohertz=[100, 400, 1000])
 async def an_independent_host_writes_and_reads(bench: MSL204xBench, kilohertz: int) -> None:
     dut, istr = bench.dut, bench.registers["ISTR"]
-    await bench.write("CONFIG", CONFIG & ~regs.I2CTOEN)
+    await bench.disable_timeout()
     # This host's SCL is half of `speed`, and its `write` does not report a refusal.
     host = I2cMaster(dut.sda, dut.host_sda, dut.scl, dut.host_scl, speed=2e3 * kilohertz)
     await host.send_start()
     refused = [await host.send_byte(byte) for byte in (bench.address << 1, istr, 0xA6)]
     bench.expect("bytes refused", refused, [False] * 3)
-    await host.write(bench.address, bytes([istr]))
-    bench.expect("0x0E to 0x10", list(await host.read(bench.address, 3)), [0xA6, 0x00, 0x04])
+    for first, expected in ((istr, [0xA6]), (0x00, list(bench.defaults[:2]))):
+        await host.write(bench.address, bytes([first]))
+        seen = await host.read(bench.address, len(expected))
+        bench.expect(f"bytes from 0x{first:02X}", list(seen), expected)
     await host.send_stop()
 
 
@@ -179,7 +181,7 @@ async def the_two_lines_are_timed_separately(bench: MSL204xBench) -> None:
 @test()
 async def without_i2ctoen_the_bus_may_stall(bench: MSL204xBench) -> None:
     host, stall = bench.host, bench.bus_timeout.longest + US
-    await bench.write("CONFIG", CONFIG & ~regs.I2CTOEN)
+    await bench.disable_timeout()
     await bench.begin_read("ISTR")
     bench.expect("bit 7", await host.play(host.wave.bit(stall_low=stall, stall_high=stall)), 0)
     bench.expect("bits 6 to 0", await host.play(host.wave.bits(0xFF, 7)), 0x7F)

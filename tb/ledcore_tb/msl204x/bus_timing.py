@@ -4,15 +4,13 @@ import bisect
 
 import cocotb
 
-from ledcore_sim.models import msl204x_map as regs
-
-from ..i2c import DATA_VALID, TIMINGS
-from .bench import CONFIG, MSL204xBench, test
+from ..i2c import TIMINGS
+from .bench import MSL204xBench, test
 
 
 async def _exchange(bench: MSL204xBench, timing: str, rounds: int) -> None:
     """Write ISTR and read it back, each time at another phase to the clock."""
-    await bench.write("CONFIG", CONFIG & ~regs.I2CTOEN)
+    await bench.disable_timeout()
     bench.host.wave.timing = TIMINGS[timing]
     values = [0x7F]
     for turn in range(rounds):
@@ -31,7 +29,9 @@ async def transfers_work_and_sda_is_valid_in_time(bench: MSL204xBench, timing: s
     falls = bench.host.falls
     for change in bench.device.changes("sda_oe"):
         fell = falls[bisect.bisect(falls, change.time) - 1]
-        bench.expect_time("from SCL's fall to a change of sda_oe", change.time - fell, *DATA_VALID)
+        bench.expect_time(
+            "from SCL's fall to a change of sda_oe", change.time - fell, *bench.data_valid
+        )
 
 
 @test(lines=["scl", "sda", "scl+sda"], timing=["1MHz", "zero_hold"])

@@ -9,8 +9,6 @@ from ledcore_sim.timescale import NS, US
 
 from .bench import ALL, CONFIG, STRINGS, MSL204xBench, test
 
-FOLLOW_CLOCKS = 4
-
 
 async def _expect_to_follow(bench: MSL204xBench, durations: list[list[int]]) -> None:
     """Toggle each input after each of its `durations`, in clocks, and compare its gate."""
@@ -26,7 +24,7 @@ async def _expect_to_follow(bench: MSL204xBench, durations: list[list[int]]) -> 
         seen = bench.device.changes(pin, start)
         bench.expect(f"edges on {pin}", len(seen), len(own))
         delays = [c.time - start - bench.clocks(edge) for c, edge in zip(seen, own, strict=True)]
-        bench.expect_time(f"delay of {pin}", delays[0], 0, bench.clocks(FOLLOW_CLOCKS))
+        bench.expect_time(f"delay of {pin}", delays[0], 0, bench.follow)
         for delay in delays:
             bench.expect_time(f"delay of a later edge of {pin}", delay, delays[0], delays[0])
 
@@ -47,7 +45,7 @@ async def dimming_reaches_5000_to_1_at_both_ends(bench: MSL204xBench) -> None:
 async def a_steady_input_gives_steady_gates(bench: MSL204xBench) -> None:
     for on in (True, False):
         bench.light(on)
-        await bench.until("gate", ALL * on, bench.clocks(FOLLOW_CLOCKS))
+        await bench.until("gate", ALL * on, bench.follow)
         await bench.stays(100 * US, gate=ALL * on, foldback=0, fltb_oe=0)
 
 

@@ -78,7 +78,7 @@ async def pulses_shorter_than_blanking_find_no_fault(bench: MSL204xBench) -> Non
 @test(kind=["open", "short"])
 async def faults_are_found_at_the_least_duty_above_blanking(bench: MSL204xBench, kind: str) -> None:
     verify = bench.open_verify if kind == "open" else bench.short_verify
-    width = bench.blanking.longest + bench.clocks(1)
+    width = bench.blanking.longest + bench.glimpse - bench.clocks(1)
     period = max(20 * US, 2 * width, verify.longest // 4)
     bench.drive(**{"sink_error" if kind == "open" else "drain_high": ALL})
     bench.dim(width, period)
@@ -97,7 +97,7 @@ async def one_sensed_low_starts_the_verification_again(bench: MSL204xBench) -> N
         bench.drive(drain_high=ALL)
         await bench.stays(bench.short_verify.shortest * 0.9, gate=ALL)
         bench.drive(drain_high=0)
-        await bench.stays(bench.clocks(2), gate=ALL)
+        await bench.stays(bench.glimpse, gate=ALL)
 
 
 @test(darkness=["pwm", "STRINGEN", "SLEEP"])

@@ -68,7 +68,7 @@ async def a_brief_error_anywhere_in_a_hold_counts(bench: MSL204xBench) -> None:
     for turn, share in enumerate((0.1, 0.5, 0.9)):
         await bench.wait_till(last.time + (1 + share) * bench.hold)
         bench.drive(sink_error=0b0001)
-        await bench.wait(bench.clocks(2))
+        await bench.wait(bench.glimpse)
         bench.drive(sink_error=0)
         (last,) = await bench.expect_codes("fbo1", [10 - 3 * turn], last.time)
 

@@ -3,11 +3,10 @@
 from ledcore_sim.models import msl204x_map as regs
 from ledcore_sim.timescale import US
 
+from ..driver_bench import SHUTDOWNS
 from .bench import ALL, CONFIG, MSL204xBench, test
 
 AT_REST = {"gate": 0, "foldback": 0, "sda_oe": 0, "fltb_oe": 0, "istr": 0x7F, "fbo1": 0, "fbo2": 0}
-CAUSES = {"rst": ({"rst": 1}, {"rst": 0}), "en": ({"en": 0}, {"en": 1})}
-CAUSES["heat"] = {"temp_trip": 1, "temp_warm": 1}, {"temp_trip": 0, "temp_warm": 0}
 
 
 @test()
@@ -17,11 +16,11 @@ async def outputs_are_at_rest_after_reset(bench: MSL204xBench) -> None:
         bench.expect_steady(pin, value, since=0)
 
 
-@test(cause=list(CAUSES))
+@test(cause=list(SHUTDOWNS))
 async def shutdown_turns_the_strings_off_and_ignores_the_bus(
     bench: MSL204xBench, cause: str
 ) -> None:
-    stop, resume = CAUSES[cause]
+    stop, resume = SHUTDOWNS[cause]
     bench.light()
     await bench.until("gate", ALL, bench.latency)
     bench.drive(**stop)
@@ -36,9 +35,9 @@ async def shutdown_turns_the_strings_off_and_ignores_the_bus(
     await bench.until("gate", ALL, bench.latency)
 
 
-@test(cause=list(CAUSES))
+@test(cause=list(SHUTDOWNS))
 async def one_clock_of_shutdown_restores_every_default(bench: MSL204xBench, cause: str) -> None:
-    stop, resume = CAUSES[cause]
+    stop, resume = SHUTDOWNS[cause]
     changed = {"STRINGEN": 0x05, "CONFIG": 0x81, "FLTMASK": 0x03, "ISTR": 0x80, "FBOCTRL": 0xE1}
     for register, value in changed.items():
         await bench.write(register, value)
@@ -51,21 +50,21 @@ async def one_clock_of_shutdown_restores_every_default(bench: MSL204xBench, caus
     await bench.expect_registers(**regs.DEFAULTS)
 
 
-@test(cause=list(CAUSES))
+@test(cause=list(SHUTDOWNS))
 async def shutdown_releases_sda_in_the_middle_of_a_read(bench: MSL204xBench, cause: str) -> None:
     await bench.begin_read("FLTSTATUS")
     await bench.host.play(bench.host.wave.bits(0xFF, 3))
     bench.expect_pins(sda_oe=1)
-    bench.drive(**CAUSES[cause][0])
+    bench.drive(**SHUTDOWNS[cause][0])
     await bench.until("sda_oe", 0, bench.latency)
-    bench.drive(**CAUSES[cause][1])
+    bench.drive(**SHUTDOWNS[cause][1])
     rest = await bench.host.play(bench.host.wave.bits(0xFF, 8))
     bench.expect("the rest of the read", rest, 0xFF)
 
 
-@test(cause=list(CAUSES))
+@test(cause=list(SHUTDOWNS))
 async def shutdown_clears_faults_and_calibration(bench: MSL204xBench, cause: str) -> None:
-    stop, resume = CAUSES[cause]
+    stop, resume = SHUTDOWNS[cause]
     await bench.write("CONFIG", CONFIG | regs.FLDBKEN)
     await bench.latch(opens=0b0001, shorts=0b0100)
     await bench.wait(bench.holds(3) + bench.sensing)

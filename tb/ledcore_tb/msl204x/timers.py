@@ -5,7 +5,8 @@ from itertools import pairwise
 from ledcore_sim.models import msl204x_map as regs
 from ledcore_sim.timescale import US
 
-from .bench import ALL, CONFIG, MSL204xBench, Span, test
+from ..driver_bench import Span
+from .bench import ALL, CONFIG, MSL204xBench, test
 
 
 def _expect_late(bench: MSL204xBench, what: str, seen: int, span: Span) -> None:

@@ -1,0 +1,27 @@
+"""The regressions of the MSL2160, MSL2161 and MSL3085."""
+
+from ..plan import Configuration, Suite
+
+SHORT_TIMERS = {
+    "step_hold": "20us",
+    "recalibration": "400us",
+    "open_verify": "30us",
+    "bus_timeout": "300us",
+    "store_time": "200us",
+    "longest_period": "2ms",
+}
+
+
+def _suite(*bus: str) -> Suite:
+    modules = (*bus, "registers", "bursts", "engine", "overflow", "as_msl2041")
+    return Suite(
+        __package__,
+        modules,
+        [Configuration("24MHz", SHORT_TIMERS, modules)],
+        devices={"devices": 8},
+        usual_devices=1,
+    )
+
+
+MSL2160 = _suite("spi_bus")
+MSL2161 = MSL3085 = _suite("i2c_bus")
