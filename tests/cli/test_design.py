@@ -48,8 +48,8 @@ def test_the_scenario_runs_in_ledcore_sim_and_fails_on_a_false_short(ledcore, fl
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("design", "use msl2041 or msl2042"),
-        ("design max9", "unknown part 'max9': use msl2041 or msl2042"),
+        ("design", "the part is missing: use msl2041, msl2042, "),
+        ("design max9", "unknown part 'max9': use msl2041, msl2042, "),
         ("desing", "Did you mean 'design'"),
         ("design msl2042 --led 3", "--led"),
         ("design msl2042 --leds", "--leds"),
@@ -65,6 +65,8 @@ def test_the_scenario_runs_in_ledcore_sim_and_fails_on_a_false_short(ledcore, fl
         ("design msl2042 --vf-min 2V", "--vf-dark 2.195 V is not below"),
         ("design msl2042 --vf-min 3.8V --tolerance 0%", "no range"),
         ("design msl2042 --leds 1 --v-fb 5V", "not above --v-fb"),
+        ("design msl2160 --optimizers 9", "1 to 8"),
+        ("design msl3085 --i-dark 1uA", "--i-dark"),
         ("design msl2042 --scenario .", "cannot write '.'"),
     ],
 )

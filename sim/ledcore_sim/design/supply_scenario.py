@@ -1,11 +1,11 @@
-"""The scenario that tries an MSL2041 or MSL2042 design on the virtual board."""
+"""The scenario that tries the design of a supply on the virtual board."""
 
 import json
-import math
+from collections.abc import Sequence
 
-from ..board import MSL204X, LedString
-from .msl204x import BACK_OFF_STEPS, Needs
+from ..board import LedString
 from .procedure import Design
+from .supply import BACK_OFF_STEPS, SupplyNeeds
 
 _BOARD = """\
 title = "{part} with {count} strings of {needs.leds} LEDs"
@@ -24,10 +24,7 @@ leds = {needs.leds}
 vf = {vf}
 current = "{current:.6g}mA"
 
-[pwm]
-frequency = "200Hz"
-duty = "50%"
-
+{dimming}
 [[expect]]
 name = "The supply is calibrated"
 signal = "supply0"
@@ -50,12 +47,14 @@ broadcast = {{ ISTR = {istr} }}
 """
 
 
-def scenario(part: str, needs: Needs, design: Design) -> str:
-    """Return TOML that expects a calibration with no fault."""
+def scenario(
+    part: str, needs: SupplyNeeds, design: Design, strings: Sequence[int], dimming: str
+) -> str:
+    """Return TOML that expects a calibration with no fault. The tables in `dimming` light it."""
     fitted = {name: figure.e96 for name, figure in design.figures.items()}
-    count = needs.optimizers * len(MSL204X.optimizers[0])
-    devices = math.ceil(count / MSL204X.strings)
-    at_power_up = MSL204X.default_istr / needs.istr
+    front_end, count = needs.datasheet.front_end, len(strings)
+    devices = strings[-1] // front_end.stride + 1
+    at_power_up = front_end.default_istr / needs.istr
     # Rising order gives the highest voltage to the far end of the chain, which could else wind up.
     vf = [needs.vf_min + (needs.vf_max - needs.vf_min) * n / (count - 1) for n in range(count)]
     margin = (BACK_OFF_STEPS + 1) * fitted["V_STEP"]
@@ -64,7 +63,8 @@ def scenario(part: str, needs: Needs, design: Design) -> str:
         needs=needs,
         count=count,
         devices=devices,
-        strings=list(range(count)),
+        strings=list(strings),
+        dimming=dimming,
         v_max=fitted["V_OUT(MAX)"],
         r_top=fitted["R_TOP"] / 1e3,
         vf=json.dumps([f"{volts * at_power_up**LedString.exponent:.6g}V" for volts in vf]),
@@ -73,6 +73,6 @@ def scenario(part: str, needs: Needs, design: Design) -> str:
         high=needs.v_needed + margin,
     )
     text += "".join(_NO_FAULT.format(device=device) for device in range(devices))
-    if needs.istr != MSL204X.default_istr:
+    if needs.istr != front_end.default_istr:
         text += _SET_CURRENT.format(istr=needs.istr)
     return text
