@@ -1,6 +1,7 @@
 """The engine that runs the reference model."""
 
 from collections.abc import Mapping
+from copy import deepcopy
 
 from ..chip import Chip
 from ..square_wave import SquareWave
@@ -12,6 +13,7 @@ class ModelEngine:
 
     def __init__(self, chip: Chip, devices: int) -> None:
         self._models = [chip.family.model(chip.name, chip.options) for _ in range(devices)]
+        self._boot_time = chip.family.boot_time
         self.now = 0
         self.outputs = [model.outputs for model in self._models]
         self._gsc = GscLine(self._models)
@@ -36,4 +38,10 @@ class ModelEngine:
             self._gsc.relay()
 
     def peek(self, device: int, address: int) -> int:
-        return self._models[device].peek(address)
+        model = self._models[device]
+        if self._boot_time and (not model.inputs["en"] or model.inputs["temp_warm"]):
+            model, booted = deepcopy(model), self.now + self._boot_time  # As `Readback` does.
+            model.drive({"en": 1, "temp_trip": 0, "temp_warm": 0, "sink_error": 0, "drain_high": 0})
+            while model.advance(booted) < booted:
+                pass
+        return model.peek(address)

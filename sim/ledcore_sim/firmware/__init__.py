@@ -1,10 +1,21 @@
-"""Host firmware: a driver, and a bus and a clock on which it meets a simulated board.
+"""Host firmware: drivers, and the buses and clock on which they meet a simulated board.
 
 The names below are the public interface; see docs/firmware.md. Importing them needs no extra.
 """
 
-from .msl204x import Faults, MSL204xDriver
+from .driver import Faults
+from .msl204x import MSL204xDriver
+from .msl216x import MSL216xDriver, MSL216xFaults
 from .raspberry_pi import raspberry_pi
 from .virtual_bus import VirtualBus
+from .virtual_spi import VirtualSpiDev
 
-__all__ = ["Faults", "MSL204xDriver", "VirtualBus", "raspberry_pi"]
+__all__ = [
+    "Faults",
+    "MSL204xDriver",
+    "MSL216xDriver",
+    "MSL216xFaults",
+    "VirtualBus",
+    "VirtualSpiDev",
+    "raspberry_pi",
+]

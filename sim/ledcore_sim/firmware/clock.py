@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from functools import partial
 
 from ..timescale import NS, SECOND
+from .rebind import rebind
 
 READING_TAKES = 20e-6  # Seconds. A loop that only watches the clock must come to an end.
 CLOCKS = ("time", "monotonic", "perf_counter")
@@ -38,17 +39,9 @@ def simulated_time(now: Callable[[], int], sleep: Callable[[float], None]) -> It
         clock = getattr(time, name)
         simulated[clock] = partial(read, clock(), name.endswith("_ns"))
     stand_ins = {real: partial(choose, real, each) for real, each in simulated.items()}
-    _rebind({id(real): stand_in for real, stand_in in stand_ins.items()})
+    rebind({id(real): stand_in for real, stand_in in stand_ins.items()})
     try:
         yield
     finally:
         active = False
-        _rebind({id(stand_in): real for real, stand_in in stand_ins.items()})
-
-
-def _rebind(replacements: dict[int, Function]) -> None:
-    """Replace functions, by their `id`, in `time` and wherever `from time import` copied them."""
-    for module in list(sys.modules.values()):
-        for name, value in list(getattr(module, "__dict__", {}).items()):
-            if id(value) in replacements:
-                setattr(module, name, replacements[id(value)])
+        rebind({id(stand_in): real for real, stand_in in stand_ins.items()})

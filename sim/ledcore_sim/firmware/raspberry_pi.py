@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 from unittest.mock import patch
 
@@ -13,10 +14,16 @@ from ledcore.options import Span
 
 from ..timescale import ps
 from .clock import simulated_time
+from .rebind import rebind
 from .virtual_bus import VirtualBus
+from .virtual_spi import VirtualSpiDev
 
 if TYPE_CHECKING:
     from ..simulation import Simulation
+
+# Stands in for the package, which only Linux has. Modules that import it keep it between blocks.
+_SPIDEV = ModuleType("spidev")
+vars(_SPIDEV)["SpiDev"] = type("SpiDev", (), {})
 
 
 class _TimeIsUp(KeyboardInterrupt):
@@ -30,7 +37,7 @@ def raspberry_pi(
     wiring: Mapping[int, int | None] | None = None,
     stop_after: float | None = None,
 ) -> Iterator[None]:
-    """Inside this block every `SMBus` is a virtual bus, and `time` keeps simulated time.
+    """Inside this block every `SMBus` and `SpiDev` is virtual, and `time` keeps simulated time.
 
     `wiring` is that of `VirtualBus`. After `stop_after` simulated seconds the code is interrupted
     as by Ctrl-C, and the block ends quietly.
@@ -58,6 +65,7 @@ def raspberry_pi(
         else:
             sys.modules["smbus"] = smbus2
             undo.callback(sys.modules.pop, "smbus")
+        undo.enter_context(_virtual_spidev(simulation))
         undo.enter_context(
             simulated_time(lambda: simulation.now, VirtualBus(simulation, None).sleep)
         )
@@ -68,3 +76,21 @@ def raspberry_pi(
             pass
         finally:
             running = False
+
+
+@contextmanager
+def _virtual_spidev(simulation: Simulation) -> Iterator[None]:
+    """The real class is written in C and cannot be changed, so every name for it is."""
+
+    class SpiDev(VirtualSpiDev):
+        def __init__(self, bus: int = -1, client: int = -1) -> None:
+            super().__init__(simulation, None if -1 in (bus, client) else bus, client)
+
+    real = sys.modules.setdefault("spidev", _SPIDEV).SpiDev
+    rebind({id(real): SpiDev})
+    try:
+        yield
+    finally:
+        rebind({id(SpiDev): real})
+        if sys.modules.get("spidev") is _SPIDEV:
+            del sys.modules["spidev"]

@@ -4,13 +4,11 @@ from __future__ import annotations
 
 import ctypes
 import errno
-import os
-import threading
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Self
 
-from ..timescale import ps
 from .adapter import BLOCK_MAX, Read, Write, failure, packet_error_code, transaction
+from .session import Session
 
 if TYPE_CHECKING:
     from smbus2 import i2c_msg
@@ -21,14 +19,13 @@ FUNCTIONS = 0x0FFF8009  # Plain I2C, every SMBus transfer, and PEC.
 MOST_MESSAGES, LONGEST_MESSAGE = 42, 8192  # Linux's limits on one I2C_RDWR.
 READ_FLAG = 0x0001
 
-_turn = threading.RLock()  # A simulation serves one thread at a time.
-
 
 class VirtualBus:
     """The methods, attributes and errors of `smbus2.SMBus`, played bit by bit to `simulation`.
 
     `wiring` maps each bus number to a device, or to None for all at once; by default bus 1 leads
-    to device 0. `force` changes nothing, as no kernel driver holds an address.
+    to device 0, and to all that have addresses of their own. `force` changes nothing, as no kernel
+    driver holds an address.
     """
 
     def __init__(
@@ -44,7 +41,7 @@ class VirtualBus:
         self.address: int | None = None
         self.force = force
         self._pec = 0
-        self._simulation = simulation
+        self._session = Session(simulation)
         self._devices = {f"/dev/i2c-{n}": device for n, device in (wiring or {1: 0}).items()}
         if bus is not None:
             self.open(bus)
@@ -60,8 +57,7 @@ class VirtualBus:
         if not isinstance(bus, int | str):
             raise TypeError(f"bus {bus!r} is neither a number nor a path")
         path = bus if isinstance(bus, str) else f"/dev/i2c-{bus}"
-        if path not in self._devices:
-            raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), path)
+        self._session.open(path, self._devices, spi=False)
         self._device = self._devices[path]
         self.fd, self.funcs = -1, FUNCTIONS  # No real file can be reached through -1.
 
@@ -78,10 +74,7 @@ class VirtualBus:
 
     def sleep(self, seconds: float) -> None:
         """Let simulated time pass. This is the one method that `SMBus` lacks."""
-        if not seconds >= 0:
-            raise ValueError("sleep length must be non-negative")
-        with _turn:
-            self._simulation.advance(ps(seconds))
+        self._session.sleep(seconds)
 
     def write_quick(self, i2c_addr: int, force: bool | None = None) -> None:
         self._smbus(i2c_addr, [], pec=False)
@@ -177,8 +170,8 @@ class VirtualBus:
         return list(carried[-1][:-1] if pec else carried[-1])
 
     def _play(self, messages: Sequence[Write | Read]) -> list[bytes]:
-        with _turn:
-            return self._simulation.play(transaction(self._simulation.host, messages), self._device)
+        waveform = transaction(self._session.simulation.host, messages)
+        return self._session.play(waveform, self._device)
 
     def _check_open(self) -> None:
         if self.fd is None:  # smbus2 hands None to ioctl().
