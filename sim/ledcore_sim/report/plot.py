@@ -2,11 +2,16 @@
 
 import io
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import matplotlib.style
+import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, MaxNLocator
+from PIL import Image
 
 from ..scenario.signals import Signal
 from ..timescale import show
@@ -26,7 +31,17 @@ _STYLE = {
 }
 # Sizes are in inches.
 _WIDTH, _LEFT, _RIGHT, _BOTTOM, _LINE, _GAP, _LETTER = 10.0, 1.55, 0.3, 0.3, 0.17, 0.1, 0.066
-_MOST_LABELS, _MOST_MARKS = 6, 40
+_MOST_LABELS, _MOST_MARKS = 16, 40
+
+
+class _Label(NamedTuple):
+    """Text above the lanes, on `line` counted upwards, for the mark that is `at` inches across."""
+
+    at: float
+    left: float
+    right: float
+    line: int
+    text: str
 
 
 def draw(screen: Screen, log: Sequence[Entry]) -> bytes:
@@ -35,11 +50,11 @@ def draw(screen: Screen, log: Sequence[Entry]) -> bytes:
     marks = [entry for entry in log if entry.milestone and start <= entry.time < stop]
     places = [(entry.time - start) / (stop - start) for entry in marks]
     labels = _stack(places, marks) if len(marks) <= _MOST_LABELS else []
-    top = _GAP + _LINE * max((line + 1 for _, line, _ in labels), default=0)
+    top = _GAP + _LINE * max((label.line + 1 for label in labels), default=0)
     lanes = [_lane_height(signal) for signal in screen.signals.values()]
     height = top + sum(lanes) + _GAP * (len(lanes) - 1) + _BOTTOM
     with matplotlib.style.context(["default", _STYLE]):
-        figure = Figure(figsize=(_WIDTH, height))
+        figure = Figure(figsize=(_WIDTH, height), dpi=160)
         grid = figure.add_gridspec(
             len(lanes), height_ratios=lanes, hspace=_GAP * len(lanes) / sum(lanes),
             left=_LEFT / _WIDTH, right=1 - _RIGHT / _WIDTH,
@@ -51,30 +66,48 @@ def draw(screen: Screen, log: Sequence[Entry]) -> bytes:
             _draw_lane(axes, screen.edges, low, high, colour)
             _scale_lane(axes, signal, low.min(), high.max())
             middle = axes.get_position().intervaly.mean()
-            figure.text(0.01, middle, name.replace(".", "\n"), color=colour, va="center")
+            words = name.replace(".", "\n").replace("_temperature", "_\ntemperature")
+            figure.text(0.01, middle, words, color=colour, va="center")
             axes.set_xticks(*_time_ticks(start, stop))
             axes.tick_params(labelbottom=lane == len(lanes) - 1)
             for entry in marks if len(marks) <= _MOST_MARKS else ():
                 axes.axvline(entry.time, color=_INK, linewidth=0.6, dashes=(4, 4))
-        for left, line, text in labels:
-            figure.text(left / _WIDTH, 1 - (top - _LINE * line - 0.05) / height, text)
-        image = io.BytesIO()
-        figure.savefig(image, format="png", dpi=160)
-    return image.getvalue()
+        for label in labels:
+            _draw_label(figure, label, height - top)
+        return _png(figure)
 
 
-def _stack(places: Sequence[float], marks: Sequence[Entry]) -> list[tuple[float, int, str]]:
-    """Return each label's left end, the lowest line that has room for it, and its text."""
-    ends = [0.0] * len(marks)
-    labels = []
-    for place, entry in zip(places, marks, strict=True):
+def _png(figure: Figure) -> bytes:
+    """Use a palette, which keeps a report within its size even if every plot is full of noise."""
+    canvas, file = FigureCanvasAgg(figure), io.BytesIO()
+    canvas.draw()
+    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    image.quantize(method=Image.Quantize.FASTOCTREE).save(file, format="png")
+    return file.getvalue()
+
+
+def _stack(places: Sequence[float], marks: Sequence[Entry]) -> list[_Label]:
+    """Put each label above the later ones that it would touch, so that they read downwards."""
+    labels: list[_Label] = []
+    for place, entry in zip(reversed(places), reversed(marks), strict=True):
         text = entry.text if len(entry.text) <= 60 else entry.text[:59] + "…"
-        at, width = _LEFT + place * (_WIDTH - _LEFT - _RIGHT), _LETTER * (len(text) + 2)
-        left, text = (at - 0.04, f"▾{text}") if at + width < _WIDTH else (at - width, text + "▾")
-        line = next(line for line, end in enumerate(ends) if end <= left)
-        ends[line] = left + width
-        labels.append((left, line, text))
+        at, width = _LEFT + place * (_WIDTH - _LEFT - _RIGHT), _LETTER * (len(text) + 3)
+        left, right = (at, at + width) if at + width < _WIDTH else (at - width, at)
+        below = [each.line for each in labels if each.left <= right and left <= each.right]
+        labels.append(_Label(at, left, right, max(below, default=-1) + 1, text))
     return labels
+
+
+def _draw_label(figure: Figure, label: _Label, floor: float) -> None:
+    """Draw a label as a flag whose pole stands on the top lane, `floor` inches up."""
+    inches, base = figure.dpi_scale_trans, floor + _LINE * label.line + 0.06
+    pole = Line2D([label.at] * 2, [floor, base + 0.1], color=_INK, linewidth=0.6, transform=inches)
+    figure.add_artist(pole)
+    side, text = "left", f"◂ {label.text}"
+    if label.right == label.at:
+        side, text = "right", f"{label.text} ▸"
+    backing = {"facecolor": _BACKGROUND, "linewidth": 0, "pad": -0.5}  # Hides other flags' poles.
+    figure.text(label.at, base, text, ha=side, bbox=backing, transform=inches)
 
 
 def _is_bit(signal: Signal) -> bool:
@@ -110,6 +143,8 @@ def _scale_lane(axes: Axes, signal: Signal, low: float, high: float) -> None:
         low, high = 0, high or 1
     margin = 0.12 * (high - low) if high - low > 1e-4 else 1
     axes.set_ylim(low - margin, high + margin)
-    ticks = 5 if _lane_height(signal) > 1 else 3
-    axes.yaxis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10], integer=not unit))
+    most = 6 if _lane_height(signal) > 1 else 3
+    axes.yaxis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10], integer=not unit))
     axes.yaxis.set_major_formatter(EngFormatter(unit))
+    if unit == "A":  # Round ticks would not say how high the pulses are.
+        axes.set_yticks([0, float(f"{high:.3g}")])
