@@ -7,6 +7,7 @@ import os
 import re
 import shutil
 import subprocess
+import time
 from collections.abc import Callable
 from pathlib import Path
 
@@ -84,3 +85,25 @@ def cached_build(kind: str, inputs: list[str], build: Callable[[Path], None]) ->
             build(folder)
             (folder / "complete").touch()
     return folder
+
+
+def sharing_runtime(build: Callable[[Path], None], flags: list[str]) -> Callable[[Path], None]:
+    """Return `build`, a Verilator build, made to compile Verilator's runtime once for `flags`.
+
+    The runtime takes longer to compile than a core does.
+    """
+
+    def build_with_runtime(folder: Path) -> None:
+        def build_and_keep(shelf: Path) -> None:
+            build(folder)
+            for each in folder.glob("verilated*.o"):
+                shutil.copy(each, shelf)
+
+        shelf = cached_build("verilator-runtime", flags, build_and_keep)
+        if not any(folder.glob("verilated*.o")):
+            later = time.time() + 3600  # make rebuilds whatever is older than the new makefile.
+            for each in shelf.glob("verilated*.o"):
+                os.utime(shutil.copy(each, folder), (later, later))
+            build(folder)
+
+    return build_with_runtime

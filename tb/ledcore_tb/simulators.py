@@ -84,7 +84,7 @@ class Build:
         """Compile the two Verilog texts, unless the cache has them."""
         arguments = _BUILD_ARGUMENTS[simulator]
 
-        def build(folder: Path) -> None:
+        def compile_in(folder: Path) -> None:
             sources, log = [folder / "harness.v", folder / "core.v"], folder / "build.log"
             for path, text in zip(sources, (harness, core), strict=True):
                 path.write_text(text, encoding="utf-8")
@@ -99,12 +99,14 @@ class Build:
                 cause = next(errors, lines[0] if lines else "no message")
                 raise LedcoreError(f"{simulator} cannot compile the core: {cause}") from None
 
+        tools = [cocotb.__version__, str(cocotb_tools.config.libs_dir), *arguments, str(waves)]
         if simulator == "verilator":
-            identity = toolchain.verilator_identity()
+            tools.append(toolchain.verilator_identity())
+            build = toolchain.sharing_runtime(compile_in, tools)
         else:
-            identity = toolchain.version_of("iverilog", "-V")
-        libraries = f"{cocotb.__version__} {cocotb_tools.config.libs_dir}"
-        inputs = [identity, libraries, *arguments, str(waves), harness, core]
+            tools.append(toolchain.version_of("iverilog", "-V"))
+            build = compile_in
+        inputs = [*tools, harness, core]
         return cls(simulator, toolchain.cached_build(f"bench-{simulator}", inputs, build), waves)
 
     def run(self, job: Job, module: str, tests: Sequence[str], seed: int, folder: Path) -> None:
