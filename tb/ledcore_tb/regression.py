@@ -12,6 +12,7 @@ from pathlib import Path
 from ledcore.errors import LedcoreError
 from ledcore.export.verilog import core_to_verilog
 from ledcore.parts.catalog import find_part
+from ledcore.units import format_quantity
 from ledcore_sim.timescale import MS
 
 from .harness import harness
@@ -125,7 +126,7 @@ class Regression:
     def _command(self, configuration: Configuration, test: str) -> str:
         request = self._request
         settings = dict(configuration.settings)
-        default_clock = next(row.value for row in self.part.options().rows() if row.name == "clock")
+        default_clock = format_quantity(self.part.options.from_settings({}).clock, "Hz")
         words = ["ledcore", "verify", self.part.name, "--sim", self.simulator]
         words += ["--seed", str(request.seed), "-k", test]
         words += ["--clock", settings.pop("clock", default_clock.replace(" ", ""))]

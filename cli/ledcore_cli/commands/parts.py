@@ -18,9 +18,10 @@ def command(
             ("Port", "Direction", "Meaning"),
             *((port.label, port.direction, port.description) for port in each.core.ports()),
         )
+        options = each.options.from_settings({}).rows()
         _print_table(
             ("Option", "Default", "Allowed", "Meaning"),
-            *((row.name, row.value, row.allowed, row.description) for row in each.options().rows()),
+            *((row.name, row.value, row.allowed, row.description) for row in options),
         )
         print()
 

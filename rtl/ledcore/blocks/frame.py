@@ -19,7 +19,7 @@ ByteStream = Signature(
 )
 
 
-class Expect(enum.Enum, shape=3):
+class Expect(enum.Enum):
     """What the next byte is."""
 
     ADDRESS = 0b000

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 from amaranth.lib.wiring import Component, In, Out
 
 from ..options import OptionSet
+from ..regmap import RegisterMap
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Core(Component):
     summary: ClassVar[str]
     option_set: ClassVar[type[OptionSet]]
     pins: ClassVar[tuple[Port, ...]]
+    registers = RegisterMap()  # A part with a bus sets its own.
 
     def __init__(self, /, **settings: Any) -> None:
         # Amaranth warns of a component that is never elaborated. One that was refused, or made
