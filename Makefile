@@ -1,0 +1,49 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/ready
+PARTS := msl2041 msl2042
+
+.PHONY: all verilog test lint bench docs clean help
+
+all: verilog ## Set up, write the Verilog to build/ and run the open-string example
+	@engine=rtl; \
+	$(BIN)/python -c 'from ledcore_sim.toolchain import verilator; verilator()' 2>/dev/null || { \
+	    echo "Verilator needs g++, make and perl. Running the reference model instead."; \
+	    engine=model; }; \
+	$(BIN)/ledcore sim open-string --engine $$engine -o build/open-string
+
+verilog: $(READY) ## Write each part's Verilog to build/
+	@echo "Generating Verilog. The first call of Yosys on a machine takes about 15 s."
+	@for part in $(PARTS); do \
+	    $(BIN)/ledcore verilog $$part -o build/$$part.v && echo "  build/$$part.v" || exit; done
+
+test: $(READY) ## Run every test, on Icarus too if it is installed
+	@command -v iverilog >/dev/null || echo "Icarus Verilog is not installed: using Verilator alone."
+	$(BIN)/pytest -n auto --dist worksteal
+
+lint: $(READY) ## Run ruff and mypy
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(READY) ## Measure the engines' speed and the cores' size
+	$(BIN)/python benchmarks/engines.py
+	@echo "The first call of each YoWASP tool on a machine takes up to 90 s."
+	$(BIN)/python benchmarks/size.py
+
+docs: $(READY) ## Rewrite the manual's port, option and register tables
+	$(BIN)/python -m ledcore.export.markdown docs
+
+clean: ## Remove build/
+	rm -rf build
+
+help: ## List these targets
+	@sed -n 's/^\([a-z]*\):.*## \(.*\)/\1|\2/p' Makefile | awk -F'|' '{printf "make %-8s %s\n", $$1, $$2}'
+
+$(READY): pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || { \
+	    echo "ledcore needs Python 3.11 or later: name one, as in make PYTHON=python3.11"; exit 1; }
+	@echo "Installing the Python packages in .venv; this takes a few minutes."
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]'
+	@touch $@
