@@ -30,6 +30,12 @@ def test_a_resistance_may_be_written_in_many_ways(variant, text):
     assert variant(r_top=text).supply[0].r_top == 33600
 
 
+def test_no_break_spaces_from_a_web_page_count_as_spaces(tmp_path, version_1):
+    (tmp_path / "board.toml").write_text(version_1.replace(" ", "\xa0"), encoding="utf-8")
+    loaded = load_scenario(tmp_path / "board.toml")
+    assert loaded.model_dump() == parse_scenario(version_1).model_dump()
+
+
 def test_the_version_is_1_when_absent(variant):
     assert variant().version == variant(head="version = 1").version == 1
 
@@ -58,7 +64,12 @@ EXPECT, PLOT = "open = 2\n[[expect]]\n", "open = 2\n[[plot]]\n"
         ("[pwm]", "[pmw]", "unknown key 'pmw'"),
         ('duty = "50%"', "", "[pwm]: duty is missing"),
         ("[[supply]]", "[supply]", "write it as [[supply]]"),
-        ('"2.5s"', "2.5s", "not valid TOML"),
+        ('"2.5s"', "2.5s", "in 'duration = 2.5s': put text, or a value with a unit, in straight"),
+        ('"2.5s"', "\u201c2.5s\u201d", "in straight quotes"),
+        ("part", "```toml\npart", "(at line 1, column 1) in '```toml'"),
+        ("[strings]", "[options]", "[strings] is missing"),
+        ("open = 2", "open = 2\nversion = 1", "version belongs to no table: move it to the top"),
+        ("200Hz", "5ms", "frequency '5ms' is not a number of Hz: use 1 Hz to 50 kHz"),
         ("part", "version = 2\nnew_key = 1\npart", "version 2 is newer than 1: upgrade"),
         ("msl2042", "msl2043", "unknown part 'msl2043'"),
         ("[pwm]", '[options]\nstephold = "1ms"\n[pwm]', "unknown option 'stephold'"),
@@ -116,10 +127,11 @@ def test_too_many_pwm_periods_are_refused_even_after_a_change_of_frequency(varia
         (b"\x89PNG\r\n", "not valid TOML"),
         (b"\xff\xfea\0b", "not whole UTF-16"),
         (b'title = "caf\xe9"', "title is in an unknown encoding: save the file as UTF-8"),
+        ('title = "表"'.encode("cp932"), "in an unknown encoding: save the file as UTF-8"),
         (b"a = " + b"[" * 100_000, "not valid TOML"),
         (b"#" * 1_000_001, "too large"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_file_that_is_no_scenario_is_refused_with_its_name(tmp_path, data, message):
     (tmp_path / "odd.toml").write_bytes(data)

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import tomllib
 from importlib.resources import files
 from pathlib import Path
@@ -19,6 +20,7 @@ _EXAMPLES = files("ledcore_sim") / "examples"
 # do no harm in a comment, and are refused in a value.
 _LEGACY_SIGNS = {0xDCB5: "µ", 0xDCB0: "°"}
 _LISTS = ("supply", "event", "expect", "plot")
+_TABLES = (*_LISTS, "strings", "pwm")
 
 
 def example_names() -> list[str]:
@@ -52,13 +54,10 @@ def parse_scenario(text: str) -> Scenario:
     try:
         data = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise LedcoreError(
-            f'not valid TOML: {error}; note that a value with a unit needs quotes, like "4ms"'
-        ) from None
+        raise LedcoreError(_explain_syntax(str(error), text)) from None
     version = data.get("version")
-    if (
-        isinstance(version, int) and version > VERSION
-    ):  # Its keys may be unknown, so say this first.
+    # A newer file's keys may be unknown, so say this first.
+    if isinstance(version, int) and version > VERSION:
         raise LedcoreError(f"version {version} is newer than {VERSION}: upgrade ledcore")
     try:
         scenario = Scenario.model_validate(data)
@@ -80,7 +79,23 @@ def _decode(data: bytes) -> str:
         text = data.decode(encoding, "surrogateescape").translate(_LEGACY_SIGNS)
     except UnicodeDecodeError:
         raise LedcoreError(f"the file is not whole {encoding.upper()}: save it as UTF-8") from None
+    text = text.replace("\xa0", " ")  # Text copied from a web page has no-break spaces.
     return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _explain_syntax(complaint: str, text: str) -> str:
+    """Return tomllib's complaint with the line that it is about, and the likely way out."""
+    message = f"not valid TOML: {complaint}"
+    place = re.search(r"\(at line (\d+),", complaint)
+    line = text.split("\n")[int(place[1]) - 1].strip() if place else text
+    if re.search(r"[\ud800-\udfff]", line):
+        return f"{message} in an unknown encoding: save the file as UTF-8"
+    if not place:
+        return message
+    message += f" in {line[:60]!r}"
+    if re.search(r"=[\s\[]*(?:[-+]?[0-9.]+\s*[^\s0-9.,#\]}]|[a-zA-Z\u2018\u201c])", line):
+        message += ': put text, or a value with a unit, in straight quotes, like "4ms"'
+    return message
 
 
 def _explain(failure: ValidationError) -> str:
@@ -94,7 +109,7 @@ def _explain(failure: ValidationError) -> str:
     elif isinstance(key := path.pop(), int):
         message = f"item {key + 1} is not a table: start each with [[{path.pop()}]]"
     elif error["type"] in ("missing", "too_short"):
-        message = f"{_heading(key) if key in (*_LISTS, 'pwm') else key} is missing: add it"
+        message = f"{_heading(key) if key in _TABLES and not path else key} is missing: add it"
     elif error["type"] == "too_long":
         message = f"there are too many of {_heading(key)}: use at most {context['max_length']}"
     else:

@@ -23,6 +23,8 @@ ACTIONS = (
     *("open", "short", "repair", "drift", "led_temperature", "die_temperature"),
     *("en", "pwm", "write", "broadcast", "read"),
 )
+# TOML gives these to the table above them unless they come first.
+_HEAD = ("version", "part", "duration", "devices")
 # The keys that qualify an action, and the actions that each goes with.
 _QUALIFIERS = {
     "leds": ("short",),
@@ -56,6 +58,8 @@ class Table(BaseModel):
     def _refuse_unknown_keys(cls, data: object) -> object:
         keys = [field.alias or name for name, field in cls.model_fields.items()]
         for key in data if isinstance(data, dict) else ():
+            if key not in keys and key in _HEAD:
+                raise ValueError(f"{key} belongs to no table: move it to the top of the file")
             if key not in keys:
                 raise ValueError(unknown("key", key, keys))
         return data

@@ -8,6 +8,7 @@ from pydantic import PlainValidator, ValidationInfo
 
 from ledcore.errors import LedcoreError
 from ledcore.options import Span
+from ledcore.units import parse_quantity
 
 from ..timescale import ps
 
@@ -25,9 +26,14 @@ def quantity(low: float, high: float, unit: str) -> Parser:
     """A number of `unit`, with an SI prefix if it is text."""
 
     def parse(name: str, value: object) -> float:
+        span, spelt = Span(low, high, unit), value
         if isinstance(value, str) and unit in _SPELLINGS:
-            value = re.sub(rf"(?:{_SPELLINGS[unit]})\s*$", unit, value)
-        return Span(low, high, unit).parse(name, value)
+            spelt = re.sub(rf"(?:{_SPELLINGS[unit]})\s*$", unit, value)
+        try:
+            number = parse_quantity(name, spelt, unit)
+        except LedcoreError:  # Its own advice would be an example that may be out of range.
+            raise LedcoreError(f"{name} {value!r} is not a number of {unit}: use {span}") from None
+        return span.parse(name, number)
 
     return parse
 
