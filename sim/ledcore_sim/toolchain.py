@@ -77,8 +77,16 @@ def cached_build(kind: str, inputs: list[str], build: Callable[[Path], None]) ->
     """
     digest = hashlib.sha256("\0".join(inputs).encode(errors="surrogateescape")).hexdigest()
     folder = cache_root() / kind / digest[:20]
-    folder.parent.mkdir(parents=True, exist_ok=True)
-    with FileLock(folder.with_suffix(".lock")):
+    lock = FileLock(folder.with_suffix(".lock"))
+    try:
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        held = lock.acquire()
+    except OSError as error:
+        raise LedcoreError(
+            f"cannot keep builds in {str(cache_root())!r} ({error.strerror}):"
+            " set LEDCORE_CACHE to a folder that you can write in"
+        ) from None
+    with held:
         if not (folder / "complete").exists():
             shutil.rmtree(folder, ignore_errors=True)
             folder.mkdir()

@@ -5,10 +5,12 @@ from itertools import pairwise
 
 import pytest
 
+from ledcore.errors import LedcoreError
 from ledcore_sim.i2c_host import BusTiming
 from ledcore_sim.scenario import example_names, load_scenario
 from ledcore_sim.simulation import Simulation
 from ledcore_sim.timescale import MS, NS, US
+from ledcore_sim.toolchain import cached_build
 
 CLOCK = 50 * NS
 LATENCY = 8 * CLOCK  # D1 and D2 allow four clocks each.
@@ -63,6 +65,13 @@ def test_the_engines_agree_on_every_edge_of_an_example_and_meet_its_expectations
         assert rtl.registers(device) == model.registers(device)
     for supply in range(len(model.scenario.supply)):
         assert rtl.board.voltage(supply) == pytest.approx(model.board.voltage(supply), abs=1e-3)
+
+
+def test_a_cache_that_cannot_be_made_is_refused_with_the_way_out(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("LEDCORE_CACHE", str(tmp_path / "file"))
+    with pytest.raises(LedcoreError, match=r"cannot keep builds in .* set LEDCORE_CACHE"):
+        cached_build("engine", [], print)
 
 
 SHORT = "[[event]]\nat = 0\nshort = 1\nleds = 3\n"
