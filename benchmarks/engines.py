@@ -81,10 +81,12 @@ def cost(engine: str, seconds: float) -> Cost:
         assert load_scenario(file).duration == seconds * SECOND
         command = [sys.executable, "-c", "from ledcore_cli.main import main; main()", "sim"]
         command += [str(file), "--engine", engine, "-o", folder]
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+        log = Path(folder, "log")
+        with log.open("w") as output:
+            process = subprocess.Popen(command, stdout=output, stderr=output)
         _, status, usage = os.wait4(process.pid, 0)
         if status:
-            sys.exit(f"ledcore sim failed on the {engine} engine")
+            sys.exit(f"ledcore sim failed on the {engine} engine:\n{log.read_text()}")
         memory = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
         report = Path(folder, "report.html").stat().st_size / 1e6
     return Cost(usage.ru_utime + usage.ru_stime, memory, report)
