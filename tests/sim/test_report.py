@@ -2,6 +2,7 @@
 
 import json
 import tracemalloc
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from ledcore.errors import LedcoreError
 from ledcore_sim.report import run_and_report
 from ledcore_sim.report.log import KEPT, Entry, Log
 from ledcore_sim.report.narrator import Narrator
+from ledcore_sim.report.plot import _stack
 from ledcore_sim.report.probe import Probe
 from ledcore_sim.report.screen import Screen
 from ledcore_sim.report.staging import staged
@@ -181,3 +183,11 @@ def test_a_folder_in_a_file_s_place_is_refused_before_any_work(tmp_path):
     (tmp_path / "a").mkdir()
     with pytest.raises(LedcoreError, match="it is a folder"):
         staged(tmp_path, ["a"]).__enter__()
+
+
+def test_the_labels_of_a_busy_plot_do_not_cover_each_other():
+    places = [0, 0.1, 0.5, 0.5, 0.52, 0.8, 0.99]
+    labels = _stack(places, [Entry(0, "String 0 is found shorted and turned off.")] * len(places))
+    assert len(labels) == len(places)
+    for one, other in combinations(labels, 2):
+        assert one.line != other.line or one.right < other.left or other.right < one.left

@@ -1,11 +1,13 @@
 """Reading scenarios, however they were saved, and refusing bad ones by name."""
 
 import re
+from pathlib import Path
 
 import pytest
 
 from ledcore.errors import LedcoreError
 from ledcore_sim.scenario import load_scenario, parse_scenario
+from ledcore_sim.simulation import Simulation
 from ledcore_sim.timescale import MS
 
 
@@ -137,3 +139,9 @@ def test_a_file_that_is_no_scenario_is_refused_with_its_name(tmp_path, data, mes
     (tmp_path / "odd.toml").write_bytes(data)
     with pytest.raises(LedcoreError, match=rf"odd\.toml: .*{message}"):
         load_scenario(tmp_path / "odd.toml")
+
+
+def test_the_listings_in_the_manual_make_one_scenario_that_passes():
+    page = (Path(__file__).parents[2] / "docs" / "scenarios.md").read_text(encoding="utf-8")
+    scenario = parse_scenario("\n".join(re.findall(r"```toml\n(.*?)```", page, re.DOTALL)))
+    assert [verdict.passed for verdict in Simulation(scenario, "model").run()] == [True, True]
