@@ -1,9 +1,10 @@
 """Works out what the pins must do, for any core whose timing is within tolerance.
 
 The same inputs go to several reference models, each at a *corner*: every timer and input delay at
-one end of its tolerance. While the corners agree on the values that each pin takes, those values
-are the prediction, and the corners' times give each its window. Inputs on which they disagree set
-up a race that a correct core may settle either way, so such inputs are refused and never played.
+one end of its tolerance. The corners must agree on the values that each pin takes, and each change
+must come first in the corner where all is early and last in the one where all is late; those two
+give its window. Any other inputs set up a race that a correct core may settle either way, at a
+time that no corner need show, so they are refused and never played.
 """
 
 import copy
@@ -34,15 +35,16 @@ class Expected(NamedTuple):
 
 
 def corners(factors: Sequence[str]) -> Iterator[dict[str, int]]:
-    """Yield 13 ways to put each of up to 11 `factors` at end 0 or end 1.
+    """Yield 13 ways to put each of up to 11 `factors` at end 0 (early) or end 1 (late).
 
-    Any three factors occur in all eight of their combinations (a Plackett-Burman design).
+    The first has all early and the last all late. Any three factors occur in all eight of their
+    combinations (a Plackett-Burman design).
     """
     pattern = (1, 1, 0, 1, 1, 1, 0, 0, 0, 1, 0)
     if len(factors) > len(pattern):
         raise ValueError(f"{len(factors)} factors are too many: use {len(pattern)} at most")
     rows = [pattern[n:] + pattern[:n] for n in range(len(pattern))]
-    for row in (*rows, (0,) * len(pattern), (1,) * len(pattern)):
+    for row in ((0,) * len(pattern), *rows, (1,) * len(pattern)):
         yield dict(zip(factors, row, strict=False))
 
 
@@ -92,7 +94,10 @@ class Corner:
 
 
 class Prediction:
-    """Grows as inputs are accepted. Windows reach `early` and `late` beyond the corners' times."""
+    """Grows as inputs are accepted. Windows reach `early` and `late` beyond the corners' times.
+
+    The first of `corners` is the earliest in every way, and the last the latest.
+    """
 
     def __init__(self, corners: Sequence[Corner], *, early: int, late: int) -> None:
         self.inputs: list[Change] = []
@@ -111,11 +116,14 @@ class Prediction:
             if agreed not in (None, values):
                 return False
             agreed = values
+        expected = []
         for pin in results[0]:
             for same in zip(*(result[pin] for result in results), strict=True):
-                times = [change.time for change in same]
-                window = min(times) - self.early, max(times) + self.late
-                self.expected.append(Expected(*window, pin, same[0].value))
+                first, last = same[0].time, same[-1].time
+                if not all(first <= change.time <= last for change in same):
+                    return False
+                expected.append(Expected(first - self.early, last + self.late, pin, same[0].value))
+        self.expected += expected
         self._corners, self.end = trial, until
         self.inputs += inputs
         return True

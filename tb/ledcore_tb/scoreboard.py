@@ -58,7 +58,8 @@ class PinScoreboard(Scoreboard):
         if expected and expected.value == value and expected.earliest <= time:
             self._due.remove(expected)
         elif expected:
-            self._fail(f"{pin}: expected {expected.value} {self._window(expected)}, saw {value}")
+            seen = "it too early" if value == expected.value else value
+            self._fail(f"{pin}: expected {expected.value} {self._window(expected)}, saw {seen}")
         elif time < self._prediction.end - self._prediction.early:
             self._fail(f"{pin}: expected no change, saw {value}")
 
