@@ -65,7 +65,7 @@ class MSL216xBench(DriverBench):
     async def start(cls, dut: Any) -> Self:
         """Put the printed defaults back in the EEPROM first, if it holds anything else."""
         bench = await super().start(dut)
-        if not await bench._restore_eeprom():
+        if not await bench.restore_eeprom():
             return bench
         bench.device.kill()
         return await super().start(dut)
@@ -73,6 +73,12 @@ class MSL216xBench(DriverBench):
     async def reset(self, device: int = 0, **inputs: int) -> None:
         """Reset a core, and wait for its boot load."""
         await super().reset(device, **{"fbi_grounded": self.grounded, **inputs})
+        await self.boot()
+
+    async def power_up(self, straps: Sequence[Mapping[str, int]]) -> None:
+        """Reset a core for each of `straps`, and wait for them to boot."""
+        for device, inputs in enumerate(straps):
+            await super().reset(device, fbi_grounded=self.grounded, **inputs)
         await self.boot()
 
     async def boot(self) -> None:
@@ -157,6 +163,17 @@ class MSL216xBench(DriverBench):
         for (name, value), seen in zip(fields.items(), await self.get(*fields), strict=True):
             self.expect(name, seen, value)
 
+    async def moments_of_a_read(self, name: str) -> list[int]:
+        """Read a field. Return times into such a read, dense around its sampling and its end."""
+        start = self.now
+        await self.host.transfer(self.address, FIELDS[name].address, read=1)
+        falls = (-8, -1) if self.chip.spi else (-10, -2)
+        sampled, ended = (self.host.falls[n] - start for n in falls)
+        step = max(self.clocks(1), 40 * NS) * (1 if self.chip.spi else 2)
+        offsets = range(self.random.randrange(step) - self.lag, self.lag // 2, step)
+        near = {(edge + offset) // step * step for edge in (sampled, ended) for offset in offsets}
+        return sorted(near | {(sampled + ended) // 2})
+
     async def expect_map(self, image: bytes | bytearray, count: int = MAP_BYTES) -> None:
         """Fail unless one burst reads the writable bits of `image`, and no others but `STATUS`."""
         read = bytearray(await self.host.transfer(self.address, 0x00, read=count))
@@ -186,7 +203,8 @@ class MSL216xBench(DriverBench):
         self._stored[address] = value
         await self.host.transfer(self.address, self.registers["E2ADDR"], address, STORE)
 
-    async def _restore_eeprom(self) -> bool:
+    async def restore_eeprom(self) -> bool:
+        """Store the printed default of each byte that differs. Return whether any did."""
         defaults, writable = self.layout.defaults, self.layout.writable
         content = dict(enumerate(self.options.eeprom or b"")) | self._stored
         changed = [at for at, byte in content.items() if (byte ^ defaults[at]) & writable[at]]
@@ -221,6 +239,11 @@ class MSL216xBench(DriverBench):
         self.store_time = span(options.store_time, 0.9, 1.1)
         self.longest_period = span(options.longest_period, 1, 1.05)
         self.sensing = self.blanking.longest + self.seen_within
+
+
+def booted_from(eeprom: bytes | bytearray) -> bytearray:
+    """Return the map that a boot load makes of an EEPROM's content, unused bits included (M2)."""
+    return bytearray(eeprom[:EEPROM_BYTES] + eeprom[0x40:EEPROM_BYTES]).ljust(256, b"\0")
 
 
 def bursts(addresses: Iterable[int]) -> list[list[int]]:

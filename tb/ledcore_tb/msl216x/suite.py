@@ -13,15 +13,35 @@ SHORT_TIMERS = {
 
 
 def _suite(*bus: str) -> Suite:
-    modules = (*bus, "registers", "bursts", "engine", "overflow", "as_msl2041")
+    modules = (
+        *bus,
+        "registers",
+        "bursts",
+        "engine",
+        "overflow",
+        "as_msl2041",
+        "time_base",
+        "direct",
+        "sync",
+        "faults",
+        "optimizer",
+        "eeprom",
+        "image",
+        "power",
+        "timers",
+        "closed_loop",
+    )
     return Suite(
         __package__,
-        modules,
-        [Configuration("24MHz", SHORT_TIMERS, modules)],
+        (*modules, "devices"),
+        [
+            Configuration("24MHz", SHORT_TIMERS, modules),
+            Configuration("eight", SHORT_TIMERS, ["devices"]),
+        ],
         devices={"devices": 8},
         usual_devices=1,
     )
 
 
 MSL2160 = _suite("spi_bus")
-MSL2161 = MSL3085 = _suite("i2c_bus")
+MSL2161 = MSL3085 = _suite("i2c_bus", "i2c_timeout")

@@ -9,7 +9,7 @@ from ledcore_sim.timescale import NS, show
 from .bench import MSL216xBench, Value
 
 FASTEST_TICK = 400 * NS  # T8
-PHI_PULSE_CLOCKS = 2
+PULSE_CLOCKS = 2
 
 
 def square_wave(bench: MSL216xBench, port: str, period: int, high: int | None = None) -> Clock:
@@ -20,12 +20,12 @@ def square_wave(bench: MSL216xBench, port: str, period: int, high: int | None = 
     return wave
 
 
-async def phi_edge(bench: MSL216xBench, at: int) -> None:
-    """Make PHI fall at time `at`, after a short pulse."""
-    await bench.wait_till(at - bench.clocks(PHI_PULSE_CLOCKS))
-    bench.drive(phi_i=1)
+async def edge(bench: MSL216xBench, at: int, *ports: str) -> None:
+    """Make inputs fall together at time `at`, after a short pulse."""
+    await bench.wait_till(at - bench.clocks(PULSE_CLOCKS))
+    bench.drive(**dict.fromkeys(ports, 1))
     await bench.wait_till(at)
-    bench.drive(phi_i=0)
+    bench.drive(**dict.fromkeys(ports, 0))
 
 
 class Video:
@@ -64,14 +64,14 @@ class Video:
         for length in lengths:
             late = self._bench.now > self._phi_rises(self._next)
             self._bench.expect(f"the bench is late for tick {self._next}", late, False)
-            await phi_edge(self._bench, self.time_of(self._next) - self.lead)
+            await edge(self._bench, self.time_of(self._next) - self.lead, "phi_i")
             self._next += length
         await self._bench.wait_till(self._phi_rises(self._next))
 
     async def repeat(self, length: int) -> None:
         """Give a PHI edge every `length` ticks until `stop` is called."""
         await self._bench.wait_till(self._phi_rises(self._next))
-        high = self._bench.clocks(PHI_PULSE_CLOCKS)
+        high = self._bench.clocks(PULSE_CLOCKS)
         self._waves.append(square_wave(self._bench, "phi_i", length * self.tick, high))
 
     async def stop(self) -> int:
@@ -115,4 +115,4 @@ class Video:
             bench.clock.fail(f"{pin}: expected no change, saw one after tick {tick}", extra.time)
 
     def _phi_rises(self, tick: int) -> int:
-        return self.time_of(tick) - self.lead - self._bench.clocks(PHI_PULSE_CLOCKS)
+        return self.time_of(tick) - self.lead - self._bench.clocks(PULSE_CLOCKS)

@@ -1,0 +1,200 @@
+"""Opens, shorts and foldback on every string, and their timing fields (F1 to F6, O7 to O9)."""
+
+from collections.abc import Iterator
+
+import cocotb
+
+from ledcore_sim.timescale import US
+
+from .bench import MSL216xBench, test
+from .fields import shows
+from .video import Video
+
+KINDS = ["OC", "SC"]
+COMPARATOR = {"OC": "sink_error", "SC": "drain_high"}
+
+
+async def _begin(bench: MSL216xBench, **fields: int) -> None:
+    """Have the strings follow `pwm` on full supplies, where one sensed error is an open."""
+    await bench.direct(**{"STRSCDLY": 0, "FBOEN": 0, **fields})
+    await bench.wait_till(bench.booted + bench.open_verify.longest + bench.seen_within)
+
+
+def _halves(bench: MSL216xBench) -> Iterator[int]:
+    """Yield sets of strings that part every two of them, both ways round."""
+    for bit in range(bench.strings[-1].bit_length()):
+        half = sum(1 << n for n in bench.strings if n >> bit & 1)
+        yield from (half, bench.all ^ half)
+
+
+def _verdict(bench: MSL216xBench) -> int:
+    """Return the longest time from lighting a failed string to its fault."""
+    return bench.sensing + bench.short_verify.longest + bench.seen_within
+
+
+@test(kind=KINDS)
+@shows("OC", "SC", "STROCFLT", "STRSCFLT")
+async def a_fault_turns_off_its_string_alone_until_it_is_read(
+    bench: MSL216xBench, kind: str
+) -> None:
+    await _begin(bench)
+    summary = {"STROCFLT": int(kind == "OC"), "STRSCFLT": int(kind == "SC"), "FLTBDRV": 1}
+    for string in bench.strings:
+        await bench.latch(**{"opens" if kind == "OC" else "shorts": 1 << string})
+        await bench.stays(_verdict(bench), gate=bench.all ^ 1 << string, fltb_oe=1, foldback=0)
+        await bench.expect_fields(**summary, **dict.fromkeys(KINDS, 0) | {kind: 1 << string})
+        bench.expect_pins(gate=bench.all, fltb_oe=0)
+
+
+@test(kind=KINDS)
+async def each_byte_of_a_status_clears_only_its_own_strings(bench: MSL216xBench, kind: str) -> None:
+    await _begin(bench)
+    await bench.latch(**{"opens" if kind == "OC" else "shorts": bench.all})
+    since = bench.now
+    await bench.host.transfer(bench.address, bench.registers["FLTSTATUS"], *[0x00] * 5)
+    await bench.host.transfer(bench.address, bench.registers["FLTSTATUS"], *[0xFF] * 5)
+    await bench.expect_fields(FEN=bench.all, FLTBDRV=1)
+    bench.expect_steady("gate", 0, since)
+    high = bench.chip.to_mask(bench.all) & 0xFF00
+    await bench.expect_registers(**{f"{kind}STAT1": high >> 8})
+    await bench.wait(bench.write_latency)
+    bench.expect_pins(gate=bench.chip.to_port(high), fltb_oe=1)
+
+
+@test(kind=KINDS)
+@shows("FEN")
+async def a_0_in_fltmask_stops_detection_but_hides_nothing(bench: MSL216xBench, kind: str) -> None:
+    await _begin(bench)
+    for watched in _halves(bench):
+        await bench.set(FEN=watched)
+        since = bench.now
+        bench.drive(**{COMPARATOR[kind]: bench.all})
+        bench.light()
+        await bench.wait(_verdict(bench))
+        bench.drive(**{COMPARATOR[kind]: 0})
+        await bench.set(FEN=0)
+        bench.expect_pins(gate=bench.all ^ watched, fltb_oe=1)
+        folded = {change.value & ~watched for change in bench.device.changes("foldback", since)}
+        bench.expect("unwatched strings folded back", sorted(folded - {0}), [])
+        await bench.expect_fields(**{kind: watched})
+
+
+@test(bit=["STROCFEN", "STRSCFEN", "ICHKDIS"])
+@shows("STROCFEN", "STRSCFEN", "ICHKDIS")
+async def each_kind_of_detection_can_be_stopped(bench: MSL216xBench, bit: str) -> None:
+    kind, stopped = "SC" if bit == "STRSCFEN" else "OC", int(bit == "ICHKDIS")
+    await _begin(bench, **{bit: stopped})
+    bench.drive(**{COMPARATOR[kind]: bench.all})
+    bench.light()
+    await bench.stays(2 * _verdict(bench), fltb_oe=0, foldback=0)
+    await bench.set(**{bit: 1 - stopped})
+    await bench.until("gate", 0, _verdict(bench))
+    bench.light(False)
+    await bench.expect_fields(**{kind: bench.all})
+
+
+@test()
+@shows("STREN")
+async def a_disabled_string_is_dark_and_has_no_fault(bench: MSL216xBench) -> None:
+    await _begin(bench)
+    bench.light()
+    for enabled in _halves(bench):
+        await bench.set(STREN=enabled)
+        bench.drive(sink_error=bench.all ^ enabled, drain_high=bench.all ^ enabled)
+        await bench.stays(_verdict(bench), gate=enabled, fltb_oe=0, foldback=0)
+        bench.drive(sink_error=0, drain_high=0)
+
+
+@test(FLDBKEN=[0, 1])
+@shows("FLDBKEN")
+async def a_suspect_string_is_folded_back_whenever_it_is_on(
+    bench: MSL216xBench, FLDBKEN: int
+) -> None:
+    await _begin(bench, STRSCDLY=7, FLDBKEN=FLDBKEN)
+    for suspect in _halves(bench):
+        bench.drive(drain_high=suspect)
+        for on, within in ((True, bench.sensing), (False, 0), (True, 0)):
+            bench.light(on)
+            await bench.wait(within + bench.follow + bench.seen_within)
+            await bench.stays(2 * US, gate=bench.all * on, foldback=suspect * on * FLDBKEN)
+        bench.drive(drain_high=0)
+        await bench.wait(bench.sensing)
+        await bench.stays(2 * US, foldback=0)
+
+
+@test()
+@shows("STRSCDLY")
+async def each_step_of_strscdly_doubles_the_time_to_verify_a_short(bench: MSL216xBench) -> None:
+    await _begin(bench)
+    bench.light()
+    for code in range(8):
+        await bench.set(STRSCDLY=code, OSCFREQ=bench.random.choice((0, 4, 7)))
+        span = bench.short_verify
+        await bench.wait(bench.sensing + bench.random.randrange(span.shortest // 4))
+        bench.drive(drain_high=bench.all)
+        await bench.stays(span.shortest, gate=bench.all)
+        await bench.until("gate", 0, span.longest - span.shortest + bench.seen_within)
+        bench.drive(drain_high=0)
+        await bench.expect_fields(SC=bench.all)
+
+
+@test(IERRCONF=range(4), OSCFREQ=[0, 7])
+@shows("IERRCONF")
+async def each_step_of_ierrconf_doubles_the_blanking(bench: MSL216xBench, **fields: int) -> None:
+    await _begin(bench, **fields)
+    span = bench.blanking
+    for _ in range(12):
+        await bench.wait(US + bench.random.randrange(span.shortest))
+        bench.drive(sink_error=bench.all, drain_high=bench.all)
+        bench.light()
+        await bench.until("gate", bench.all, bench.follow)
+        await bench.wait(span.shortest - 1)
+        bench.drive(sink_error=0, drain_high=0)
+        await bench.wait(bench.sensing)
+        bench.light(False)
+    for pin in ("fltb_oe", "foldback"):
+        bench.expect_steady(pin, 0, since=0)
+    await bench.wait(US)
+    bench.drive(sink_error=bench.all)
+    bench.light()
+    await bench.until("gate", bench.all, bench.follow)
+    await bench.until("gate", 0, bench.sensing)
+
+
+@test(kind=KINDS)
+async def faults_are_found_in_the_engines_pulses_and_not_between(
+    bench: MSL216xBench, kind: str
+) -> None:
+    """Every comparator is high. Even strings have pulses that are sensed, odd ones too narrow."""
+    widths = [1 if n % 2 else -(-bench.sensing // US) for n in bench.strings]
+    fields = {"PHDLY": list(bench.strings), "PWM": widths, "STRSCDLY": 1, "FBOEN": 0}
+    video = await Video.start(bench, fields, tick=US)
+    bench.drive(**{COMPARATOR[kind]: bench.all})
+    await video.play(*[30] * (3 + bench.open_verify.longest // (30 * US)))
+    await bench.expect_fields(**{kind: bench.all & 0x5555})
+
+
+@test()
+async def a_fault_at_any_moment_of_a_read_is_reported_exactly_once(bench: MSL216xBench) -> None:
+    """The byte that is read already reports string 0."""
+
+    async def open_string_3(delay: int) -> None:
+        await bench.wait(delay)
+        bench.drive(sink_error=0b1000)
+        await bench.wait(bench.glimpse)
+        bench.drive(sink_error=0)
+
+    await _begin(bench)
+    first, second = (bench.chip.to_mask(1 << string) for string in (0, 3))
+    for moment in await bench.moments_of_a_read("OC"):
+        await bench.latch(opens=0b0001)
+        await bench.wait(bench.sensing)
+        opening = cocotb.start_soon(open_string_3(bench.lag + moment))
+        await bench.wait(bench.lag)
+        reads = [await bench.read("OCSTAT0")]
+        await opening
+        await bench.wait(bench.seen_within)
+        reads.append(await bench.read("OCSTAT0"))
+        expected = [first, second] if reads[0] == first else [first | second, 0]
+        bench.expect("two reads of OCSTAT0", reads, expected)
+        await bench.wait(bench.write_latency)

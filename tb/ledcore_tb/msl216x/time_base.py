@@ -1,0 +1,277 @@
+"""The oscillator, generators, multipliers and divider (T1 to T9)."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import cocotb
+
+from ledcore_sim.timescale import NS, US
+
+from .bench import MSL216xBench, Value, test
+from .fields import shows
+from .video import Video, edge, square_wave
+
+SIGNALS = ["GSC", "PHI"]
+CYCLES_A_COUNT = {"GSC": 1, "PHI": 8}
+MULTIPLIERS = [1, 10, 21, 31]
+
+
+def _expect_cycles(
+    bench: MSL216xBench, what: str, seen: int, cycles: float, slack: int = 0
+) -> None:
+    """The oscillator is good to 0.1 %, and each end of the time falls on a clock."""
+    due, error = bench.cycles(cycles), bench.cycles(cycles / 1000 + slack) + bench.clocks(1)
+    bench.expect_time(what, seen, due - error, due + error)
+
+
+async def _start(bench: MSL216xBench, signal: str, count: int, polarity: int = 1) -> int:
+    """Start a generator. Return a time from before that."""
+    await bench.set(**{f"{signal}CNTR": count, f"{signal}POL": polarity, "GSCMUL": 0})
+    since = bench.now
+    await bench.set(**{f"{signal}INTEN": 1})
+    return since
+
+
+async def _count_ticks(bench: MSL216xBench, gaps: Sequence[int]) -> int:
+    """Make a frame with these times between GSC edges. Return its length in ticks."""
+    time = bench.now + US
+    await edge(bench, time, "phi_i", "gsc_i")
+    for gap in gaps[:-1]:
+        await edge(bench, time := time + gap, "gsc_i")
+    await edge(bench, time + gaps[-1], "phi_i", "gsc_i")
+    await bench.wait(bench.lag)
+    return (await bench.get("GSCPCNT"))[0]
+
+
+@test()
+@shows("OSCFREQ")
+async def the_oscillator_runs_at_16_mhz_and_one_more_for_each_step(bench: MSL216xBench) -> None:
+    await _start(bench, "GSC", 999)
+    for code in range(8):
+        await bench.set(OSCFREQ=code)
+        first, *_, last = await bench.changes("gsc_o", 5, bench.now, bench.cycles(3000))
+        _expect_cycles(bench, f"two periods at OSCFREQ {code}", last.time - first.time, 2000)
+
+
+@test(signal=SIGNALS, polarity=[0, 1])
+@shows("GSCINTEN", "PHIINTEN")
+async def a_generator_drives_its_pin_only_while_it_is_selected(
+    bench: MSL216xBench, signal: str, polarity: int
+) -> None:
+    pin, other = f"{signal.lower()}_o", "phi_o" if signal == "GSC" else "gsc_o"
+    since = await _start(bench, signal, 600 // CYCLES_A_COUNT[signal] - 1, polarity)
+    (driven,) = bench.device.changes(f"{pin}e")
+    bench.expect(f"{pin}e, once INTEN is written", driven.time > since, True)
+    after = driven.time + bench.latency + bench.cycles(1)
+    changes = await bench.changes(pin, 4, after, bench.cycles(1500))
+    bench.expect(f"levels of {pin}", [c.value for c in changes], [1 - polarity, polarity] * 2)
+    for index, change in enumerate(changes):
+        due = bench.cycles(300 * (index + 1))
+        early, late = due - bench.cycles(2), due + bench.cycles(2) + bench.latency
+        bench.expect_time(
+            f"from {pin}e to change {index + 1}", change.time - driven.time, early, late
+        )
+    await bench.set(**{f"{signal}INTEN": 0})
+    await bench.stays(bench.cycles(700), **{pin: 0, f"{pin}e": 0})
+    for idle in (other, f"{other}e"):
+        bench.expect_steady(idle, 0, since=0)
+
+
+@test(signal=SIGNALS, count=[1, 6, 0x5555, 0xAAAA])
+@shows("GSCCNTR", "PHICNTR")
+async def a_generator_has_the_printed_period(bench: MSL216xBench, signal: str, count: int) -> None:
+    cycles, pin = CYCLES_A_COUNT[signal] * (count + 1), f"{signal.lower()}_o"
+    periods = 8 if count < 100 else 1
+    since = await _start(bench, signal, count)
+    since = bench.now if count < 100 else since
+    changes = await bench.changes(pin, 2 * periods + 1, since, bench.cycles((periods + 1) * cycles))
+    _expect_cycles(
+        bench, f"{periods} periods", changes[-1].time - changes[0].time, periods * cycles
+    )
+    for earlier, later in pairwise(changes[1:]):
+        _expect_cycles(bench, "half a period", later.time - earlier.time, cycles / 2, slack=1)
+
+
+@test(signal=SIGNALS)
+async def a_new_count_applies_from_the_next_edge(bench: MSL216xBench, signal: str) -> None:
+    since = await _start(bench, signal, 4000 // CYCLES_A_COUNT[signal] - 1)
+    await bench.set(**{f"{signal}CNTR": 400 // CYCLES_A_COUNT[signal] - 1})
+    rises = (await bench.changes(f"{signal.lower()}_o", 5, since, bench.cycles(5000)))[::2]
+    for (earlier, later), cycles in zip(pairwise(rises), (4000, 400), strict=True):
+        _expect_cycles(bench, "period", later.time - earlier.time, cycles, slack=1)
+
+
+@test()
+async def the_generators_time_the_engine_whatever_the_pins_do(bench: MSL216xBench) -> None:
+    """A tick is 40 / 4 × 3 = 30 cycles, and a frame 8 × 600 / 4 = 1200 cycles."""
+    square_wave(bench, "gsc_i", 700 * NS)
+    square_wave(bench, "phi_i", 9 * US)
+    await bench.set(PWMEN=0, PHDLY=[3], PWM=[7], GSCCNTR=39, GSCDIV=2, PHICNTR=599, PHIMUL=3)
+    await bench.set(GSCINTEN=1, PHIINTEN=1, GSCPHISYNCEN=1, PWMEN=1)
+    await bench.wait(bench.cycles(2 * 4800))
+    since = await bench.until("gate[0]", 0, bench.cycles(1200))
+    times = [c.time for c in await bench.changes("gate[0]", 12, since, bench.cycles(7 * 1200))]
+    for on, off in zip(times[::2], times[1::2], strict=True):
+        _expect_cycles(bench, "width", off - on, 7 * 30, slack=8)
+    for earlier, later in pairwise(times[::2]):  # A frame may start on either of two near ticks.
+        _expect_cycles(bench, "frame", later - earlier, 1200, slack=38)
+    _expect_cycles(bench, "four frames", times[8] - times[0], 4800, slack=38)
+
+
+@test(GSCPOL=[0, 1], PHIPOL=[0, 1])
+@shows("GSCPOL", "PHIPOL")
+async def polarity_selects_the_edge_and_makes_none(
+    bench: MSL216xBench, GSCPOL: int, PHIPOL: int
+) -> None:
+    """Each pin is at the level that its edge leads to when its polarity is set."""
+
+    async def move(pin: str, level: int, gate: int) -> None:
+        bench.drive(**{pin: level})
+        await bench.until("gate", gate, bench.lag)
+        await bench.stays(2 * bench.lag, gate=gate)
+
+    await bench.reset(gsc_i=GSCPOL, phi_i=PHIPOL)
+    await bench.set(PWM=1, GSCMUL=0, GSCPOL=1 - GSCPOL, PHIPOL=1 - PHIPOL)
+    await bench.set(GSCPOL=GSCPOL, PHIPOL=PHIPOL)
+    await bench.settle()
+    await move("phi_i", 1 - PHIPOL, 0)
+    await move("gsc_i", 1 - GSCPOL, 0)
+    await move("gsc_i", GSCPOL, 0)
+    await move("phi_i", PHIPOL, 0)
+    await bench.set(GSCPOL=1 - GSCPOL)
+    await bench.set(GSCPOL=GSCPOL)
+    await move("gsc_i", 1 - GSCPOL, 0)
+    await move("gsc_i", GSCPOL, bench.all)
+    await move("gsc_i", 1 - GSCPOL, bench.all)
+    await move("gsc_i", GSCPOL, 0)
+
+
+@test(GSCMUL=MULTIPLIERS, pace=["fast", "slow"])
+@shows("GSCMUL")
+async def the_gsc_multiplier_spaces_its_ticks_evenly(
+    bench: MSL216xBench, GSCMUL: int, pace: str
+) -> None:
+    """Widths, which start on an edge, measure when the ticks come. Fast is 2.5 MHz (T8)."""
+    factor, random = GSCMUL + 1, bench.random
+    tick = 400 * NS if pace == "fast" else random.randrange(US, 3 * US)
+    period = bench.clocks(-(-factor * tick // bench.clocks(1)))
+    widths = [1, GSCMUL, factor, *(random.randint(1, 2 * factor) for _ in bench.strings[3:])]
+    await bench.set(PWM=widths, GSCMUL=GSCMUL, GSCPHISYNCEN=1)
+    await bench.settle()
+    start = bench.now + US
+    for n in range(6):
+        await edge(bench, start + n * period, "gsc_i", *["phi_i"] * (n == 2))
+    for string, width in enumerate(widths):
+        on, off = await bench.changes(f"gate[{string}]", 2, 0, bench.lag)
+        bench.expect_time("from the edge to tick 0", on.time - start - 2 * period, 0, bench.lag)
+        due, error = width * period / factor, bench.cycles(4) * bool(width % factor)
+        bench.expect_time(f"{width} ticks", off.time - on.time, due - error, due + error)
+
+
+@test(source=["starts", "speeds_up", "slows", "stops"])
+async def a_multiplier_follows_the_last_period_and_stops_with_its_source(
+    bench: MSL216xBench, source: str
+) -> None:
+    """At the default of 4, and with no edge before the frame's first."""
+    gaps, ticks = {
+        "starts": ([20, 20, 20], 1 + 4 + 4),
+        "speeds_up": ([20, 20, 8, 8], 1 + 4 + 2 + 4),
+        "slows": ([20, 20, 50, 50], 1 + 4 + 4 + 4),
+        "stops": ([20, 20, bench.longest_period.longest // US + 1, 20, 20], 1 + 4 + 4 + 1 + 4),
+    }[source]
+    bench.expect("GSCPCNT", await _count_ticks(bench, [gap * US for gap in gaps]), ticks)
+
+
+@test(GSCDIV=[3, 0x55, 0xAA, 0xFF])
+@shows("GSCDIV")
+async def the_divider_passes_one_tick_in_gscdiv_plus_1_from_10_mhz(
+    bench: MSL216xBench, GSCDIV: int
+) -> None:
+    await bench.set(PWM=[3], GSCMUL=0, GSCDIV=GSCDIV)
+    await bench.settle()
+    square_wave(bench, "gsc_i", 100 * NS)
+    await edge(bench, bench.now + US, "phi_i")
+    tick = 100 * NS * (GSCDIV + 1)
+    on, off = await bench.changes("gate[0]", 2, 0, 4 * tick + bench.lag)
+    error = bench.clocks(1 if tick >= bench.clocks(11) else 9)  # W7
+    bench.expect_time("three ticks", off.time - on.time, 3 * tick - error, 3 * tick + error)
+
+
+@test()
+async def no_tick_is_lost_at_2_5_mhz(bench: MSL216xBench) -> None:
+    """At 24 MHz some ticks are 9 clocks apart, which is too fast to serve each one on time (W7)."""
+    widths = [900 + 7 * n for n in bench.strings]
+    await bench.set(PHDLY=list(bench.strings), PWM=widths, GSCMUL=0)
+    await bench.settle()
+    square_wave(bench, "gsc_i", 400 * NS)
+    start = bench.now + 2 * US
+    for frame in range(3):
+        await edge(bench, start + frame * 1100 * 400 * NS, "phi_i")
+    for string, width in enumerate(widths):
+        times = [change.time for change in bench.device.changes(f"gate[{string}]")]
+        bench.expect(f"edges on gate[{string}]", len(times), 4)
+        for on, off in (times[:2], times[2:]):
+            due, error = width * 400 * NS, bench.clocks(9)
+            bench.expect_time(f"width on gate[{string}]", off - on, due - error, due + error)
+    await bench.wait(US + bench.lag)
+    await bench.expect_fields(GSCPCNT=1100)
+
+
+@test(PHIMUL=MULTIPLIERS)
+@shows("PHIMUL")
+async def the_phi_multiplier_makes_even_frames_until_its_source_stops(
+    bench: MSL216xBench, PHIMUL: int
+) -> None:
+    """Meanwhile the host writes the time base's registers with the values that they have (T9)."""
+
+    async def rewrite() -> None:
+        while True:
+            await bench.set(OSCFREQ=4, GSCPOL=0, GSCMUL=0, GSCDIV=0, PHIPOL=0, PHIMUL=PHIMUL)
+            await bench.wait(7 * US)
+
+    length = 5 if PHIMUL > 1 else 40
+    period = length * (PHIMUL + 1)
+    video = await Video.start(bench, {"PHDLY": [1], "PWM": [2], "PHIMUL": PHIMUL}, tick=US)
+    cocotb.start_soon(rewrite())
+    await video.play(period, period, 3 * period)
+    starts = [0, *range(period, 3 * period, length)]
+    video.expect_pulses(0, [(start + 1, start + 3) for start in starts])
+
+
+@test(GSCPHISYNCEN=[0, 1])
+@shows("GSCPHISYNCEN")
+async def gscphisyncen_restarts_the_divider_at_each_phi_edge(
+    bench: MSL216xBench, GSCPHISYNCEN: int
+) -> None:
+    """The bench counts edges of the source, of which one in five is a tick."""
+    fields: dict[str, Value] = {"PWM": [2], "GSCDIV": 4, "GSCPHISYNCEN": GSCPHISYNCEN}
+    video = await Video.start(bench, fields, tick=max(US, bench.lag + bench.clocks(1)))
+    await video.play(*[23] * 6)
+    starts = list(range(0, 6 * 23, 23))
+    if not GSCPHISYNCEN:
+        phase = (bench.device.changes("gate[0]")[0].time - video.time_of(0)) // video.tick
+        starts = [start + (phase - start) % 5 for start in starts]
+    video.expect_pulses(0, [(start, start + 10) for start in starts])
+
+
+@test()
+async def gscphisyncen_restarts_the_generator_and_keeps_the_measured_period(
+    bench: MSL216xBench,
+) -> None:
+    """A tick is 100 cycles. PHI comes at any point of the generator's period of 400."""
+    await bench.set(PWM=[3, 6], GSCCNTR=399, GSCPOL=1, GSCPHISYNCEN=1)
+    await bench.set(GSCINTEN=1)
+    await bench.wait(bench.cycles(900) + bench.setup)
+    for share in (0.1, 0.35, 0.6, 0.9):
+        await bench.until("gsc_o", 0, bench.cycles(400))
+        rose = await bench.until("gsc_o", 1, bench.cycles(400))
+        await edge(bench, rose + bench.cycles(400 * share), "phi_i")
+        since = bench.now
+        for pin, cycles in (("gate[0]", 300), ("gate[1]", 600)):
+            on, off = await bench.changes(pin, 2, since, bench.cycles(700))
+            bench.expect_time("from PHI to tick 0", on.time - since, 0, bench.lag)
+            _expect_cycles(bench, f"width on {pin}", off.time - on.time, cycles, slack=4)
+        rises = [c.time - since for c in bench.device.changes("gsc_o", since) if c.value]
+        bench.expect("rises of gsc_o", len(rises), 1 + (share > 0.5))  # T7
+        due = bench.cycles(400)
+        bench.expect_time("next edge", rises[-1], due - bench.cycles(1), due + bench.lag)
