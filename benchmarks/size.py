@@ -49,6 +49,9 @@ DESIGNS = [
     part("msl2041", 750, 100e6),
     part("msl2042", 950, 100e6),
     part("msl2042", None, 100e6, clock="100MHz"),
+    part("msl2160", 3900, 60e6),
+    part("msl2161", 3900, 60e6),
+    part("msl3085", 2700, 60e6),
 ]
 
 

@@ -16,40 +16,41 @@ from .register_file import RegisterBus
 
 
 class SPIShifter(Component):
-    """The logic that SCK clocks, for modes 0 and 3. `idle` resets it at once."""
+    """The logic that SCK clocks, for modes 0 and 3. `csb` and `in_reset` clear it at once."""
 
     sck: In(1)
     mosi: In(1)
-    idle: In(1)
+    csb: In(1)
+    in_reset: In(1)
     miso: Out(1)
     miso_oe: Out(1)
 
     send: In(1)  # Taken as a byte ends: drive the next,
     reply: In(8)  # which is this.
 
-    def __init__(self) -> None:
-        super().__init__()
-        # These outlive the frame, since CSB may rise before the clock has seen its last byte.
-        self.byte = Signal(8, reset_less=True)  # What the host last wrote, or was told.
-        self.flip = Signal(reset_less=True)  # Changes with `byte`; its level means nothing.
+    # These outlive the frame, since CSB may rise before the clock has seen its last byte.
+    data: Out(8)  # What the host last wrote, or was told.
+    flip: Out(1)  # Changes with `data`; its level means nothing.
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.domains.rise = rise = ClockDomain(async_reset=True, local=True)
         m.domains.fall = fall = ClockDomain(async_reset=True, local=True, clk_edge="neg")
-        for domain in rise, fall:
-            m.d.comb += [domain.clk.eq(self.sck), domain.rst.eq(self.idle)]
+        m.domains.kept = kept = ClockDomain(async_reset=True, local=True)
+        idle = self.csb | self.in_reset
+        for domain, reset in (rise, idle), (fall, idle), (kept, self.in_reset):
+            m.d.comb += [domain.clk.eq(self.sck), domain.rst.eq(reset)]
 
         bits = Signal(3)
-        shifter = Signal(8)
+        register = Signal(8)
         sending = Signal()
-        # A byte being sent rotates, so that afterwards `byte` says what the host was told.
-        shifted = Cat(Mux(sending, shifter[7], self.mosi), shifter[:7])
-        m.d.rise += [bits.eq(plus_one(bits)), shifter.eq(shifted)]
+        # A byte being sent rotates, so that afterwards `data` says what the host was told.
+        shifted = Cat(Mux(sending, register[7], self.mosi), register[:7])
+        m.d.rise += [bits.eq(plus_one(bits)), register.eq(shifted)]
         with m.If(bits.all()):
-            m.d.rise += [self.byte.eq(shifted), self.flip.eq(~self.flip)]
-            m.d.rise += [shifter.eq(self.reply), sending.eq(self.send)]
-        m.d.fall += [self.miso.eq(shifter[7]), self.miso_oe.eq(sending)]
+            m.d.kept += [self.data.eq(shifted), self.flip.eq(~self.flip)]
+            m.d.rise += [register.eq(self.reply), sending.eq(self.send)]
+        m.d.fall += [self.miso.eq(register[7]), self.miso_oe.eq(sending)]
         return m
 
 
@@ -83,7 +84,8 @@ class SPITarget(Component):
         m.d.comb += [
             shifter.sck.eq(self.sck),
             shifter.mosi.eq(self.mosi),
-            shifter.idle.eq(self.csb | in_reset),
+            shifter.csb.eq(self.csb),
+            shifter.in_reset.eq(in_reset),
             self.miso.eq(shifter.miso),
             self.miso_oe.eq(shifter.miso_oe),
         ]
@@ -102,7 +104,7 @@ class SPITarget(Component):
         turned = Signal()  # The turnaround byte of a read has passed.
         fetch = Signal(2)
         m.d.comb += [
-            stream.data.eq(shifter.byte),
+            stream.data.eq(shifter.data),
             stream.ended.eq(arrived & active & (turned | ~stream.send)),
             stream.again.eq(arrived & shifter.send),
             stream.taken.eq(fetch[1] & shifter.send),
