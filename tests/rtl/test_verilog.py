@@ -3,6 +3,7 @@
 import functools
 import os
 import re
+import shutil
 import subprocess
 import sys
 from importlib.metadata import version
@@ -58,12 +59,12 @@ def test_every_run_gives_the_same_bytes(part, tmp_path):
 def test_verilator_finds_nothing_but_the_generators_style(part, tmp_path):
     (path := tmp_path / "core.v").write_text(verilog(part))
     waivers = re.findall(r"lint_off (\w+) \*/ // \w", verilog(part))
-    assert waivers == ["WIDTH", "PROCASSINIT", "UNUSEDSIGNAL", "DECLFILENAME"]
+    assert waivers == ["WIDTH", "UNUSEDSIGNAL", "DECLFILENAME"]
     assert verilog(part).count("lint_off") == len(waivers)
-    run(
-        toolchain.verilator(), "--lint-only", "-Wall", "--default-language", "1364-2005", path,
-        env=toolchain.verilator_environment(),
-    )  # fmt: skip
+    lint = "--lint-only", "-Wall", "--default-language", "1364-2005", path
+    run(toolchain.verilator(), *lint, env=toolchain.verilator_environment())
+    if maybe_older := shutil.which("verilator", path=os.defpath):
+        run(maybe_older, *lint)
 
 
 @each_part
@@ -75,7 +76,7 @@ def test_no_output_is_x_after_reset(part, standard, power_up_values, require, tm
     require("iverilog")
     text = verilog(part)
     if not power_up_values:
-        text, stripped = re.subn(r"(?m)^(  reg .*?) = .*;$", r"\1;", text)
+        text, stripped = re.subn(r"(?m)^  initial .* = .*;$", "", text)
         assert stripped > 10
     ports = PARTS[part].core.ports()[2:]
     outputs = [port for port in ports if port.direction == "out"]
