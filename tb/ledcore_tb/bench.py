@@ -159,5 +159,5 @@ class Bench:
 
 def _text(value: object) -> str:
     if isinstance(value, list | tuple | bytes):
-        return f"[{', '.join(map(_text, value))}]"
+        return f"[{', '.join(f'0x{v:02X}' if type(v) is int else _text(v) for v in value)}]"
     return f"0x{value:02X}" if type(value) is int and value > 1 else str(value)

@@ -22,13 +22,16 @@ REGISTERS = {
     0x18: ("FBISTAT", 0x00, 0x30),
 }
 FIELDS = {
-    "CONFIG": {"FLDBKEN": 0x80, "I2CTOEN": 0x40, "STRSCFEN": 8, "STROCFEN": 4, "FBOEN": 2, "SLEEP": 1},
+    "CONFIG": {
+        "FLDBKEN": 0x80, "I2CTOEN": 0x40, "STRSCFEN": 8, "STROCFEN": 4, "FBOEN": 2, "SLEEP": 1,
+    },
     "FLTSTATUS": {"STRSCFLT": 8, "STROCFLT": 4, "FLTBDRV": 1},
     "FBOCTRL": {"DOWNSTEP": 0xC0, "UPSTEP": 0x30, "ACALEN": 2, "ICHKDIS": 1},
 }  # fmt: skip
 PORTS = (
     "clk rst en temp_trip temp_warm scl_i sda_i {pwm} sink_error[3:0] drain_high[3:0] fbi1[7:0] "
-    "fbi2[7:0] fbi_grounded[1:0] sda_oe fltb_oe gate[3:0] foldback[3:0] istr[7:0] fbo1[7:0] fbo2[7:0]"
+    "fbi2[7:0] fbi_grounded[1:0] sda_oe fltb_oe gate[3:0] foldback[3:0] istr[7:0] "
+    "fbo1[7:0] fbo2[7:0]"
 )
 both_parts = pytest.mark.parametrize("part", [MSL2041, MSL2042])
 
