@@ -10,13 +10,13 @@ import pytest
 from vcd.reader import TokenKind, tokenize
 
 from ledcore.errors import LedcoreError
+from ledcore.staging import staged
 from ledcore_sim.report import run_and_report
 from ledcore_sim.report.log import KEPT, Entry, Log
 from ledcore_sim.report.narrator import Narrator
 from ledcore_sim.report.plot import _stack
 from ledcore_sim.report.probe import Probe
 from ledcore_sim.report.screen import Screen
-from ledcore_sim.report.staging import staged
 from ledcore_sim.scenario import load_scenario
 from ledcore_sim.simulation import Simulation
 from ledcore_sim.timescale import MS

@@ -2,40 +2,49 @@
 
 import json
 import tempfile
+from collections import Counter
 from dataclasses import dataclass
-from importlib.util import find_spec
 from pathlib import Path
 
-from ..errors import LedcoreError
-from ..wasm import run_tool
+from . import flow
+from .devices import DEVICES, ICE40
+
+CELL_KINDS = {"SB_LUT4": "LUTs", "SB_DFF": "flip-flops", "SB_CARRY": "carries", "SB_RAM": "RAMs"}
 
 
 @dataclass(frozen=True)
 class Size:
-    """Logic cells after placement, and the fastest clock in hertz."""
+    """Logic cells after placement, the fastest `clk` in hertz, and block RAMs."""
 
     cells: int
     fmax: float
+    rams: int = 0
 
 
 def measure(verilog: str, top: str, *, seed: int = 1) -> Size:
     """Synthesize, place and route module `top` of `verilog`, with its ports on any pins."""
     with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        (folder / "design.v").write_text(verilog)
-        _run(folder, "yosys", "-q", "-p", f"synth_ice40 -top {top} -json design.json", "design.v")
-        _run(
-            folder, "nextpnr_ice40", "--hx8k", "--package", "ct256", "--seed", str(seed),
-            "--json", "design.json", "--report", "report.json",
-        )  # fmt: skip
-        report = json.loads((folder / "report.json").read_text())
-    slowest = min(clock["achieved"] for clock in report["fmax"].values())
-    return Size(report["utilization"]["ICESTORM_LC"]["used"], slowest * 1e6)
+        flow.synthesize(Path(scratch), {"design.v": verilog}, top, ICE40)
+        usage = flow.place_and_route(Path(scratch), DEVICES["iCE40HX8K"], "ct256", seed=seed)
+    fmax = min(rate for net, rate in usage.fmax.items() if "sck" not in net)
+    return Size(usage.cells, fmax, usage.rams)
 
 
-def _run(folder: Path, tool: str, *arguments: str) -> None:
-    package = f"yowasp_{tool}"
-    if find_spec(package) is None:
-        raise LedcoreError(f"the Python package {package} is missing: pip install 'ledcore[fpga]'")
-    program = f"import sys, {package}; sys.exit({package}.run_{tool}(sys.argv[1:]))"
-    run_tool(tool, ["-c", program, *arguments], folder=folder)
+def cells_by_block(verilog: str, top: str) -> dict[str, Counter[str]]:
+    """Count the `CELL_KINDS` that each module has of its own, by its path below `top`.
+
+    The modules are synthesized apart, so the sum is above that of the flat design.
+    """
+    with tempfile.TemporaryDirectory() as scratch:
+        flow.synthesize(Path(scratch), {"design.v": verilog}, top, ICE40, flatten=False)
+        modules = json.loads(Path(scratch, flow.NETLIST).read_text())["modules"]
+    return {
+        name.removeprefix(f"{top}__").replace("__", "."): Counter(
+            kind
+            for cell in module["cells"].values()
+            for prefix, kind in CELL_KINDS.items()
+            if cell["type"].startswith(prefix)
+        )
+        for name, module in modules.items()
+        if name.startswith(top)
+    }

@@ -4,6 +4,8 @@ import json
 from collections.abc import Callable
 from pathlib import Path
 
+from ledcore.staging import staged
+
 from ..scenario.signals import channels
 from ..simulation import Simulation
 from ..timescale import MS
@@ -13,7 +15,6 @@ from .page import page
 from .power import PowerMeter
 from .probe import Probe
 from .screen import screens
-from .staging import staged
 from .trace import Trace
 
 REPORT, TRACE, SUMMARY = FILES = "report.html", "trace.vcd", "summary.json"

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from ledcore.errors import LedcoreError
+from .errors import LedcoreError
 
 
 @contextmanager
