@@ -1,0 +1,1 @@
+"""Benches for what synthesis makes, and for the wrapper around a core."""
