@@ -1,9 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
+FIRST_CALL := The first call of each YoWASP tool on a machine takes up to 90 s.
 READY := .venv/ready
 PARTS := msl2041 msl2042
 
-.PHONY: all verilog test lint bench docs clean help
+.PHONY: all verilog test test-fpga lint synth bench docs clean help
 
 all: verilog ## Set up, write the Verilog to build/ and run the open-string example
 	@engine=rtl; \
@@ -17,19 +18,26 @@ verilog: $(READY) ## Write each part's Verilog to build/
 	@for part in $(PARTS); do \
 	    $(BIN)/ledcore verilog $$part -o build/$$part.v && echo "  build/$$part.v" || exit; done
 
-test: $(READY) ## Run every test, on Icarus too if it is installed
+test: $(READY) ## Run every test that needs no synthesis, on Icarus too if it is installed
 	@command -v iverilog >/dev/null || echo "Icarus Verilog is not installed: using Verilator alone."
-	$(BIN)/pytest -n auto --dist worksteal
+	$(BIN)/pytest -n auto --dist worksteal -m 'not synthesis'
+
+test-fpga: $(READY) ## Hold the MSL2042 to its budget, build bitstreams and test netlists
+	@echo "$(FIRST_CALL)"
+	$(BIN)/python benchmarks/size.py msl2042
+	$(BIN)/pytest -n auto --dist worksteal -m synthesis
 
 lint: $(READY) ## Run ruff and mypy
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: $(READY) ## Measure the engines' speed and the cores' size
-	$(BIN)/python benchmarks/engines.py
-	@echo "The first call of each YoWASP tool on a machine takes up to 90 s."
+synth: $(READY) ## Print each core's logic cells, block RAMs and fastest clock
+	@echo "$(FIRST_CALL)"
 	$(BIN)/python benchmarks/size.py
+
+bench: synth ## Measure the cores' size and the engines' speed
+	$(BIN)/python benchmarks/engines.py
 
 docs: $(READY) ## Rewrite the manual's port, option and register tables
 	$(BIN)/python -m ledcore.export.markdown docs
@@ -38,7 +46,7 @@ clean: ## Remove build/
 	rm -rf build
 
 help: ## List these targets
-	@sed -n 's/^\([a-z]*\):.*## \(.*\)/\1|\2/p' Makefile | awk -F'|' '{printf "make %-8s %s\n", $$1, $$2}'
+	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1|\2/p' Makefile | awk -F'|' '{printf "make %-10s %s\n", $$1, $$2}'
 
 $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || { \

@@ -60,7 +60,9 @@ def test_tied_pads_a_chain_and_a_faster_clock_work_at_the_pads(tmp_path):
 
 def test_the_bench_notices_a_gate_that_only_the_clock_turns_off(tmp_path):
     design = Design.of(find_part("msl2042"), find_board("icestick"), {})
-    verilog = as_written(design).replace("posedge start_clk, posedge start_rst", "posedge start_clk")
+    verilog = as_written(design).replace(
+        "posedge start_clk, posedge start_rst", "posedge start_clk"
+    )
     failure = run_at_pads(design, {}, verilog, SAFETY[1:], tmp_path)
     assert "gate: expected 0000, saw 1111" in failure
 

@@ -20,15 +20,15 @@ set_false_path -from [get_ports {{csb}}] -to [get_clocks {{clk}}]
 
 # Crossings from sck to clk, in spi/shifter:
 #   flip      toggles with each byte, and passes through spi/flip_synchroniser
-#   byte      stands still from then until it has been read
-# flip must not overtake byte, so these paths are bounded and not false.
+#   data      stands still from then until it has been read
+# flip must not overtake data, so these paths are bounded and not false.
 set_max_delay {clk:.3f} -from [get_clocks {{sck}}] -to [get_clocks {{clk}}]
 set_false_path -hold -from [get_clocks {{sck}}] -to [get_clocks {{clk}}]
 
 # Crossings from clk to sck, in spi/shifter:
 #   reply     changes after a byte has ended, and is taken as the next one ends
 #   send      likewise
-#   in_reset  clears the shifter at once, as csb does
+#   in_reset  clears the shifter at once
 set_max_delay {clk:.3f} -from [get_clocks {{clk}}] -to [get_clocks {{sck}}]
 set_false_path -hold -from [get_clocks {{clk}}] -to [get_clocks {{sck}}]
 """

@@ -87,7 +87,10 @@ def _places(pads: Pads, value: object, board: Board) -> list[str]:
     if isinstance(value, str) and value.strip().lower() in words:
         values *= pads.width
     if len(values) != pads.width:
-        raise LedcoreError(f"{pads.name} has {len(values)} pins: give it {pads.width}")
+        raise LedcoreError(
+            f"{pads.name} takes {pads.width} pin{'s' * (pads.width > 1)}, not {len(values)}: "
+            "give one for each bit"
+        )
     places = []
     for bit, each in enumerate(values):
         text = str(each).strip()

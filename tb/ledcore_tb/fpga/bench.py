@@ -37,7 +37,8 @@ def run_at_pads(
         build = Build.of("icarus", harness(design.pinout), verilog, waves=False)
         build.run(job, f"{__package__}.pads", tests, 1, folder)
     outcomes = read_outcomes(folder, tests)
-    return "".join(f"{t}: {why}\n" for t, (status, why, _) in outcomes.items() if status != "passed")
+    failures = ((test, why) for test, (status, why, _) in outcomes.items() if status != "passed")
+    return "".join(f"{test}: {why}\n" for test, why in failures)
 
 
 class PadBench:
