@@ -37,6 +37,8 @@ TIMINGS = {
     "long_low": replace(_TIGHTEST, low=740 * NS),
     "long_high": replace(_TIGHTEST, high=500 * NS),
 }
+# For a model, which takes clean levels: SDA never leads SCL.
+CLEAN_TIMINGS = [TIMINGS[n] for n in ("1MHz", "tightest", "zero_hold", "setup_100ns", "400kHz")]
 
 
 @dataclass

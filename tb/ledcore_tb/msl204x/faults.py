@@ -82,7 +82,8 @@ async def faults_are_found_at_the_least_duty_above_blanking(bench: MSL204xBench,
     period = max(20 * US, 2 * width, verify.longest // 4)
     bench.drive(**{"sink_error" if kind == "open" else "drain_high": ALL})
     bench.dim(width, period)
-    await bench.stays(verify.shortest - 2 * bench.latency, fltb_oe=0)
+    begun = bench.started if kind == "open" else bench.now
+    await bench.stays(begun + verify.shortest - bench.latency - bench.now, fltb_oe=0)
     await bench.wait(verify.longest - verify.shortest + 3 * period)
     await bench.stays(period, gate=0, fltb_oe=1)
     await bench.expect_registers(**{"OCSTAT" if kind == "open" else "SCSTAT": ALL})

@@ -1,14 +1,11 @@
 """Everything at once, at random, scored against the reference model."""
 
-from collections import Counter
 from dataclasses import replace
 
-import cocotb
-
 from ledcore_sim.models.msl204x import MSL204xModel, Timers
-from ledcore_sim.timescale import US
 
 from ..device import Change
+from ..episodes import add_scenes, play_episodes
 from ..i2c import DATA_VALID
 from ..prediction import Corner, Prediction, corners
 from ..scoreboard import PinScoreboard
@@ -25,7 +22,7 @@ INPUT_GROUPS = {
     "analog": ["sink_error", "drain_high", "fbi1", "fbi2", "fbi_grounded"],
     "bus": ["scl_i", "sda_i"],
 }
-HOLDS, EPISODE_HOLDS, TRIES = 150, 100, 8
+HOLDS, EPISODE_HOLDS = 150, 100
 
 
 async def _measure_holds(bench: MSL204xBench) -> Timers:
@@ -57,16 +54,16 @@ def _corner(bench: MSL204xBench, measured: Timers, ends: dict[str, int]) -> Corn
     return Corner(model, delays, PINS)
 
 
-def _episode(bench: MSL204xBench, measured: Timers, grounded: int) -> Prediction:
-    """Add scenes until there are enough, or until every try sets up a race."""
+async def _episode(bench: MSL204xBench, measured: Timers) -> Prediction:
+    grounded = bench.random.choice((3, 3, 2, 1, 0))
     factors = [*TIMERS, "first_hold", *INPUT_GROUPS]
     models = [_corner(bench, measured, ends) for ends in corners(factors)]
     prediction = Prediction(models, early=bench.clocks(4), late=bench.latency)
     prediction.extend([Change(0, "en", 1), Change(0, "fbi_grounded", grounded)], 2 * bench.latency)
-    scenes = Scenes(bench)
-    while prediction.end < EPISODE_HOLDS * bench.hold:
-        if not any(prediction.extend(*scenes.scene(prediction.end)) for _ in range(TRIES)):
-            break
+    add_scenes(prediction, Scenes(bench).scene, EPISODE_HOLDS * bench.hold)
+    bench.light(False)
+    await bench.reset(en=0, fbi_grounded=grounded)
+    await PinScoreboard(bench, prediction, PINS).play()
     return prediction
 
 
@@ -76,17 +73,4 @@ async def the_pins_match_the_model_under_random_inputs(bench: MSL204xBench, run:
     bench.needs_room_in_a_hold()
     measured = await _measure_holds(bench)
     wanted = [(pin, 0) for pin in PINS if "foldback" not in pin and pin != "istr"]
-    seen: Counter[tuple[str, int]] = Counter()
-    played = 0
-    while played < HOLDS * bench.hold or not all(seen[each] for each in wanted):
-        if played > 20 * HOLDS * bench.hold:
-            bench.clock.fail(f"random inputs never led to {[w for w in wanted if not seen[w]]}")
-        grounded = bench.random.choice((3, 3, 2, 1, 0))
-        prediction = _episode(bench, measured, grounded)
-        bench.light(False)
-        await bench.reset(en=0, fbi_grounded=grounded)
-        await PinScoreboard(bench, prediction, PINS).play()
-        seen.update((each.pin, each.value) for each in prediction.expected)
-        played += prediction.end + US
-    by_pin = Counter(pin for pin, _ in seen.elements())
-    cocotb.log.info("changes scored in %d holds: %s", played // bench.hold, dict(by_pin))
+    await play_episodes(bench, lambda: _episode(bench, measured), wanted, HOLDS)

@@ -2,18 +2,16 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
 
 from ledcore_sim.i2c_host import I2CHost, Waveform
 from ledcore_sim.models import msl204x_map as regs
 from ledcore_sim.timescale import MS, US
 
 from ..device import Change
-from ..i2c import TIMINGS
+from ..episodes import Scene, changes_of
+from ..harness import I2C_LINES
+from ..i2c import CLEAN_TIMINGS
 from .bench import ALL, STRINGS, MSL204xBench
-
-# The model takes clean levels, so SDA never leads SCL here.
-_TIMINGS = [TIMINGS[name] for name in ("1MHz", "tightest", "zero_hold", "setup_100ns", "400kHz")]
 
 
 class Scenes:
@@ -29,7 +27,7 @@ class Scenes:
         self._steady = random.random() < 0.3
         self._period = self._clocks(20 * US, min(max(5 * bench.hold, 30 * US), 40 * MS))
 
-    def scene(self, start: int) -> tuple[list[Change], int]:
+    def scene(self, start: int) -> Scene:
         """Return input changes from `start` on, and the time at which they end."""
         random, hold = self._random, self._bench.hold
         length = random.uniform(1, 6) * hold
@@ -85,13 +83,8 @@ class Scenes:
             yield from (Change(begins, "temp_warm", 1), Change(cools, "temp_warm", 0))
 
     def _bus(self, time: int) -> Iterator[Change]:
-        waveform = self._transaction(I2CHost(self._random.choice(_TIMINGS)))
-        with suppress(StopIteration):
-            levels = next(waveform)
-            while True:
-                yield from (Change(time, "scl_i", levels.scl), Change(time, "sda_i", levels.sda))
-                time += levels.duration
-                levels = waveform.send(0)  # This host carries on as if it were acknowledged.
+        waveform = self._transaction(I2CHost(self._random.choice(CLEAN_TIMINGS)))
+        return changes_of(waveform, tuple(I2C_LINES), time)
 
     def _transaction(self, host: I2CHost) -> Waveform[None]:
         bench, random = self._bench, self._random

@@ -11,7 +11,7 @@ from .bench import MAP_BYTES, MSL216xBench, test
 from .fields import FIELDS
 from .video import Video
 
-FRAME = 300
+FRAME = 310
 # These do not touch the gates while generators, detectors and intensity are off.
 IDLE_FIELDS = ("GSCCNTR", "GSCMAX", "PHICNTR", "PHIMAX", "GINT", "ALTGINT", "ISTR", "E2ADDR")
 

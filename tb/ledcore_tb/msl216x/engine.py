@@ -98,9 +98,10 @@ async def gintmulerr_reports_a_width_above_4095_until_it_is_read(bench: MSL216xB
         ({"ALTGINT": 254}, [1, 0]),
     ):
         await bench.set(**fields)  # type: ignore[arg-type]
+        await bench.settle()
         for expected in reads:
-            await bench.wait(bench.setup)
             await bench.expect_fields(GINTMULERR=expected)
+            await bench.wait(bench.setup)
     bench.expect_steady("fltb_oe", 0, since=0)
 
 

@@ -30,6 +30,7 @@ def _suite(*bus: str) -> Suite:
         "power",
         "timers",
         "closed_loop",
+        "random_traffic",
     )
     return Suite(
         __package__,

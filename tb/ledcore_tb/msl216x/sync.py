@@ -134,7 +134,7 @@ async def gscchksel_watches_the_ticks_or_the_source(
     await bench.wait(20 * US)
     await bench.set(GSCMAXEN=1, GSCMAXFEN=1)
     await bench.wait(30 * US)
-    bench.expect_pins(fltb_oe=int(GSCCHKSEL == faster))
+    bench.expect_pins(fltb_oe=int(faster == GSCCHKSEL))
 
 
 @test(PHICHKSEL=[0, 1])
