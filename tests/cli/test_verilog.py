@@ -58,3 +58,21 @@ def test_parts_lists_every_port_and_option(ledcore):
         first_words = {line.split()[0] for line in own.splitlines() if line}
         assert first_words >= {port.label for port in part.core.ports()}
         assert first_words >= {row.name for row in part.core().options.rows()}
+
+
+def test_the_manuals_eeprom_image_is_in_the_verilog(ledcore):
+    page = (Path(__file__).parents[2] / "docs/msl216x/interface.md").read_text(encoding="utf-8")
+    Path("standalone.toml").write_text(page.partition("```toml\n")[2].partition("```")[0])
+    status, text, _ = ledcore("verilog", "msl2161", "--set", "eeprom=standalone.toml")
+    assert status == 0
+    for address, byte in {0x00: 0xFF, 0x20: 0x01, 0x31: 0xC0, 0x43: 0x41, 0x61: 0x08}.items():
+        assert f"cells[{address}] = 8'h{byte:02x};" in text
+
+
+def test_a_damaged_eeprom_image_is_refused_and_leaves_the_file(refused):
+    Path("core.v").write_text("earlier")
+    Path("board.hex").write_text(":01003100408E\n:01003000408E\n:00000001FF\n")
+    assert refused("verilog", "msl3085", "--set", "eeprom=board.hex", "-o", "core.v") == (
+        "error: eeprom 'board.hex': line 2: the checksum is wrong: export the file again\n"
+    )
+    assert Path("core.v").read_text() == "earlier"

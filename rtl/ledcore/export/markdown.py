@@ -6,14 +6,17 @@ between a line such as `<!-- table: ports msl2042 -->` and the next `<!-- end --
 
 import re
 import sys
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import TypeVar
 
 from ..files import write_whole
 from ..parts.catalog import find_part
 from ..parts.core import Core
-from ..regmap import Field
+from ..regmap import Field, Register
 
+Named = TypeVar("Named", Register, Field)
 _MARKED = re.compile(r"(?ms)^(<!-- table: (\w+) (\w+) -->\n).*?^(?=<!-- end -->)")
 
 
@@ -34,17 +37,52 @@ def options(core: Core) -> str:
 
 
 def registers(core: Core) -> str:
+    """A run of registers or of fields that differ only in a string's number takes one row."""
+    heading = ["Address", "Register", "Reset", "Bits", "Field", "Access", "Meaning"]
+    if any(field.assumed for register in core.registers for field in register.fields):
+        heading.append("Assumed")
     rows = []
-    for register in core.registers:
-        first = f"0x{register.address:02X}", register.name, f"0x{register.reset:02X}"
-        for field in register.fields:
-            rows.append((*first, _bits(field), field.name, field.access.value, field.description))
+    for run in _runs(core.registers):
+        register, word = run[0], _for_any_string if run[1:] else str
+        address = f"0x{register.address:02X}"
+        if run[1:]:
+            address += f" + {(run[1].address - register.address) // _number(run[1].name)}n"
+        first = address, word(register.name), f"0x{register.reset:02X}"
+        for fields in _runs(register.fields):
+            name, *rest = (word(field.name) for field in fields)
+            field = fields[0]
+            meaning = (_for_any_string if rest else word)(field.description)
+            name += f" to {rest[-1]}" if rest else ""
+            row = *first, _bits(fields), name, field.access.value, meaning, field.assumed
+            rows.append(row[: len(heading)])
             first = "", "", ""
-    return table(("Address", "Register", "Reset", "Bits", "Field", "Access", "Meaning"), rows)
+    return table(heading, rows)
 
 
-def _bits(field: Field) -> str:
-    return str(field.lsb) if field.width == 1 else f"{field.lsb + field.width - 1}:{field.lsb}"
+def _for_any_string(text: str) -> str:
+    return re.sub(r"(?<=[A-Z])\d+|(?<=string )\d+", "n", text)
+
+
+def _number(name: str) -> int:
+    return int(re.sub(r"\D", "", name))
+
+
+def _runs(items: Iterable[Named]) -> list[list[Named]]:
+    """Group `items` by name, whatever number is in it. Three or fewer of a name stay apart."""
+    items = list(items)
+    counts = Counter(_for_any_string(item.name) for item in items)
+    runs: dict[str, list[Named]] = {}
+    for item in items:
+        pattern = _for_any_string(item.name)
+        runs.setdefault(pattern if counts[pattern] > 3 else item.name, []).append(item)
+    return list(runs.values())
+
+
+def _bits(fields: Sequence[Field]) -> str:
+    top, bottom = fields[0].lsb + fields[0].width - 1, fields[-1].lsb
+    if top - bottom >= sum(field.width for field in fields):
+        return ", ".join(_bits([field]) for field in fields)
+    return str(top) if top == bottom else f"{top}:{bottom}"
 
 
 def refreshed(page: str) -> str:

@@ -21,15 +21,14 @@ class Timers:
         self.recalibration_holds = whole_number_of(
             "recalibration", options.recalibration, self.step_hold / clock, "step_hold periods"
         )
-        self.string = StringDelays(
-            blanking=delay("blanking", 1e-6, 2),
-            short_verify=delay("short_verify", options.short_verify / 20, 5),
-            foldback_min_on=delay("foldback_min_on", options.foldback_min_on / 10, 1),
-        )
+        blanking = delay("blanking", 1e-6, 2)
+        short_verify = delay("short_verify", options.short_verify / 20, 5)
+        foldback_min_on = delay("foldback_min_on", options.foldback_min_on / 10, 1)
+        self.string = StringDelays(blanking, short_verify, foldback_min_on)
         self.open_verify = delay("open_verify", options.step_hold, 5)
         self.bus_timeout = delay("bus_timeout", options.bus_timeout / 30, 12)
         self.copies = Counter(
-            [self.string.blanking, self.string.short_verify, self.string.foldback_min_on] * strings
+            [blanking, short_verify, foldback_min_on] * strings
             + [self.open_verify] * optimizers
             + [self.bus_timeout] * 2
         )
