@@ -44,8 +44,8 @@ def compile_library(
         runtime = toolchain.cached_build("runtime", [*tools, *_RUNTIME], build_runtime)
         (folder / "core.v").write_text(verilog, encoding="utf-8")
         _run(folder, verilator, *options, *_VERILATE)
-        model = _including(sorted(source.name for source in folder.glob("Vcore*.cpp")))
-        (folder / "loop.cpp").write_text(model + _clock_shortcut(folder) + loop, encoding="utf-8")
+        source = _model(folder) + _clock_shortcut(folder) + loop
+        (folder / "loop.cpp").write_text(source, encoding="utf-8")
         _run(folder, *compiler, "-O2", "-shared", "-ocore.so", "loop.cpp", f"{runtime}/runtime.o")
 
     key = [verilog, loop, *options, *_VERILATE, *tools]
@@ -54,6 +54,16 @@ def compile_library(
 
 def _including(sources: Sequence[str]) -> str:
     return "".join(f'#include "{source}"\n' for source in sources)
+
+
+def _model(folder: Path) -> str:
+    """Include Verilator's output. What it marks as slow seldom runs, so is not worth optimising."""
+    names = sorted(source.name for source in folder.glob("Vcore*.cpp"))
+    fast = _including([name for name in names if "Slow" not in name])
+    slow = _including([name for name in names if "Slow" in name])
+    return (
+        f"{fast}#pragma GCC push_options\n#pragma GCC optimize 0\n{slow}#pragma GCC pop_options\n"
+    )
 
 
 def _clock_shortcut(folder: Path) -> str:
