@@ -41,7 +41,7 @@ def test_a_chain_loses_2_percent_a_link():
         # 0.5 V of headroom and three steps of about 35 mV leave 7.4 V for the spread.
         ("short_from_spread", {"vf_max": "4.23V"}, {"vf_max": "4.25V"}),
         ("short_at_start_worst_case", {"tolerance": "5%"}, {"tolerance": "6%"}),
-        ("short_at_start", {"leds": "22"}, {"leds": "27"}),
+        ("short_at_start", {"vf_max": "4.1V"}, {"vf_max": "4.4V"}),
         ("fbo_open_from_range", {"i_fbo": "170uA"}, {"i_fbo": "210uA"}),
         ("fbo_open_from_chain", {}, {"optimizers": "2"}),
         ("overcurrent_at_start", {"istr": "127"}, {"istr": "126"}),
@@ -64,7 +64,7 @@ def test_the_briefs_example_calibrates_at_its_current_with_no_fault(part, optimi
 
 
 def test_a_short_that_is_promised_at_power_up_happens():
-    assert simulate(leds="27").register("SCSTAT0") & 1
+    assert simulate(vf_max="4.4V").register("SCSTAT0") & 1
 
 
 def test_the_far_end_of_a_chain_takes_its_fbo_for_open_unless_it_has_the_highest_string():

@@ -7,27 +7,36 @@ import pytest
 
 from ledcore.errors import LedcoreError
 from ledcore_sim.i2c_host import BusTiming
-from ledcore_sim.scenario import example_names, load_scenario
+from ledcore_sim.scenario import example_names, load_scenario, parse_scenario
 from ledcore_sim.simulation import Simulation
 from ledcore_sim.timescale import MS, NS, US
 from ledcore_sim.toolchain import cached_build
 
-CLOCK = 50 * NS
-LATENCY = 8 * CLOCK  # D1 and D2 allow four clocks each.
-LATE_FAULT = 400 * US + 2 * US  # 5 % of short_verify or 10 % of foldback_min_on, and blanking.
+GLITCH = 400 * NS
+# How much sooner and later than in the model a gate may turn on, and anything else may happen.
+# D1 and D2 allow four clocks each. Faults have 5 % of short_verify or 10 % of foldback_min_on.
+MSL204X_SLACK = (-400 * NS, 400 * NS), (-400 * NS, 402 * US)
+# W7 allows 32 clocks. Holds count from the end of a boot load, which M2 lets be 10 µs sooner than
+# the model's or 5 µs later.
+MSL216X_SLACK = (0, 1334 * NS), (-10 * US, 5 * US + 1334 * NS)
 
 
-def run(name, engine):
+def run(scenario, engine):
     """Return the finished simulation, and the times and values that each output took."""
-    simulation = Simulation(load_scenario(name), engine)
-    changes = defaultdict(list)
+    simulation = Simulation(scenario, engine)
+    changes, before = defaultdict(list), {}
 
     def record():
         for device, outputs in enumerate(simulation.circuit.outputs):
-            levels = dict(outputs)
+            if outputs == before.get(device):
+                continue
+            before[device] = dict(outputs)
+            levels = {port: outputs[port] for port in scenario.chip.outputs}
+            if "miso" in levels:
+                levels["miso"] &= levels["miso_oe"]
             for port in "gate", "foldback":
                 mask = levels.pop(port)
-                levels |= {f"{port}{n}": mask >> n & 1 for n in range(4)}
+                levels |= {f"{port}{n}": mask >> n & 1 for n in range(scenario.chip.outputs[port])}
             for port, value in levels.items():
                 seen = changes[device, port]
                 if not seen or seen[-1][1] != value:
@@ -42,14 +51,19 @@ def lasting(changes, end):
     """Drop what lasts only while a code passes along a chain, or as the run ends."""
     kept = []
     for (time, value), (until, _) in pairwise([*changes, (end, None)]):
-        if until - time > LATENCY and (not kept or kept[-1][1] != value):
+        if until - time > GLITCH and (not kept or kept[-1][1] != value):
             kept.append((time, value))
     return kept
 
 
 @pytest.mark.parametrize("name", example_names())
 def test_the_engines_agree_on_every_edge_of_an_example_and_meet_its_expectations(name):
-    (rtl, rtl_changes), (model, model_changes) = run(name, "rtl"), run(name, "model")
+    check_agreement(load_scenario(name))
+
+
+def check_agreement(scenario):
+    (rtl, rtl_changes), (model, model_changes) = run(scenario, "rtl"), run(scenario, "model")
+    turn_on, other = MSL216X_SLACK if scenario.chip.has_sync else MSL204X_SLACK
     for simulation in rtl, model:
         assert len(simulation.verdicts) == len(simulation.scenario.expect) > 0
         assert [verdict.text for verdict in simulation.verdicts if not verdict.passed] == []
@@ -58,9 +72,8 @@ def test_the_engines_agree_on_every_edge_of_an_example_and_meet_its_expectations
         seen = rtl_changes[device, port]
         assert [value for _, value in seen] == [value for _, value in expected], port
         for (time, value), (due, _) in zip(seen, expected, strict=True):
-            # Only what follows from a fault's timers may be much later than the model.
-            allowed = LATENCY if port.startswith("gate") and value else LATE_FAULT
-            assert -LATENCY <= time - due <= allowed, f"{port} of device {device} at {due} ps"
+            soonest, latest = turn_on if port.startswith("gate") and value else other
+            assert soonest <= time - due <= latest, f"{port} of device {device} at {due} ps"
     for device in range(model.scenario.devices):
         assert rtl.registers(device) == model.registers(device)
     for supply in range(len(model.scenario.supply)):
@@ -72,6 +85,33 @@ def test_a_cache_that_cannot_be_made_is_refused_with_the_way_out(tmp_path, monke
     monkeypatch.setenv("LEDCORE_CACHE", str(tmp_path / "file"))
     with pytest.raises(LedcoreError, match=r"cannot keep builds in .* set LEDCORE_CACHE"):
         cached_build("engine", [], print)
+
+
+FAULTS = """
+part = "msl2160"
+duration = "11ms"
+supply = [{ strings = "0-15", v_max = "37V", r_top = "11.8k" }]
+strings = { leds = 10, vf = "3.5V", current = "100mA" }
+pwm = { frequency = "1kHz", duty = "50%", phase = "30%" }
+event = [
+    { at = 0, write = { PWMCTRL1 = 0, PWMCTRL0 = 0x9B, CONFIG = 0x08, FBOCTRL2 = 0 } },
+    { at = "1.4ms", short = 3, leds = 3 },
+    { at = "5.9ms", open = 12 },
+    { at = "7ms", read = ["SCSTAT0", "PWM15"] },
+    { at = "9ms", die_temperature = "140C" },
+    { at = "10ms", die_temperature = "25C" },
+]
+expect = [
+    { at = "6.9ms", register = "OCSTAT1", equals = 0x10 },
+    { at = "6.9ms", register = "SCSTAT0", equals = 0x08 },
+    { at = "7.1ms", register = "SCSTAT0", equals = 0 },
+    { at = "9.5ms", register = "PWMCTRL0", equals = 0x99 },
+]
+"""
+
+
+def test_the_engines_agree_on_an_msl2160s_direct_pwm_faults_and_shutdown():
+    check_agreement(parse_scenario(FAULTS))
 
 
 SHORT = "[[event]]\nat = 0\nshort = 1\nleds = 3\n"

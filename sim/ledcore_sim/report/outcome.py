@@ -59,6 +59,11 @@ class Outcome:
             f"Over the last tenth of the run the optimizer saves {power.saved:.2f} W,"
             f" {power.share_saved * 100:.1f} % of the power at full supply voltage."
         )
+        if self.scenario.chip.has_sync and not self.power.drawn:
+            lines.append(
+                "No string was lit. This part starts dark until PHI and GSC run: add [video]"
+                " with lines, or write PHIINTEN and GSCINTEN, or PWMDIRECT."
+            )
         if count:
             lines.append(f"Expectations met: {count - len(self.failures)} of {count}.")
         return lines

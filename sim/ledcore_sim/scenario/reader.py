@@ -1,6 +1,5 @@
 """From a file, an example's name or text to a checked scenario."""
 
-import codecs
 import os
 import re
 import tomllib
@@ -10,15 +9,13 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from ledcore.errors import LedcoreError, either
+from ledcore.files import decode_text
 
 from .checks import check, located
 from .schema import VERSION, Scenario
 
 LARGEST_FILE = 1_000_000
 _EXAMPLES = files("ledcore_sim") / "examples"
-# The Windows code pages for European languages agree on these two. Other bytes that are not UTF-8
-# do no harm in a comment, and are refused in a value.
-_LEGACY_SIGNS = {0xDCB5: "µ", 0xDCB0: "°"}
 _LISTS = ("supply", "event", "expect", "plot")
 _TABLES = (*_LISTS, "strings", "pwm")
 
@@ -46,7 +43,8 @@ def load_scenario(source: str | os.PathLike[str]) -> Scenario:
     with located(name if name.isprintable() else repr(name)):
         if len(data) > LARGEST_FILE:
             raise LedcoreError("the file is too large for a scenario: keep it within 1 MB")
-        return parse_scenario(_decode(data), folder=path.parent)
+        text = decode_text(data).replace("\xa0", " ")  # Web pages have no-break spaces.
+        return parse_scenario(text, folder=path.parent)
 
 
 def parse_scenario(text: str, *, folder: Path = Path()) -> Scenario:
@@ -59,10 +57,7 @@ def parse_scenario(text: str, *, folder: Path = Path()) -> Scenario:
     # A newer file's keys may be unknown, so say this first.
     if isinstance(version, int) and version > VERSION:
         raise LedcoreError(f"version {version} is newer than {VERSION}: upgrade ledcore")
-    options = data.get("options")
-    image = options.get("eeprom") if isinstance(options, dict) else None
-    if isinstance(image, str) and not (len(image) == 256 and image.isalnum()):  # Not hex digits.
-        data["options"]["eeprom"] = str(folder / image)
+    _locate_files(data.get("options"), folder)
     try:
         scenario = Scenario.model_validate(data)
     except ValidationError as error:
@@ -71,20 +66,10 @@ def parse_scenario(text: str, *, folder: Path = Path()) -> Scenario:
     return scenario
 
 
-def _decode(data: bytes) -> str:
-    encoding = "utf-8"
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif b"\0" in data[:2]:  # UTF-16 with no mark; TOML starts with an ASCII character.
-        encoding = "utf-16-le" if data[0] else "utf-16-be"
-    try:
-        text = data.decode(encoding, "surrogateescape").translate(_LEGACY_SIGNS)
-    except UnicodeDecodeError:
-        raise LedcoreError(f"the file is not whole {encoding.upper()}: save it as UTF-8") from None
-    text = text.replace("\xa0", " ")  # Text copied from a web page has no-break spaces.
-    return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+def _locate_files(options: object, folder: Path) -> None:
+    if isinstance(options, dict) and isinstance(image := options.get("eeprom"), str):
+        inline = re.fullmatch("[0-9a-fA-F]{256}|printed defaults", image)
+        options["eeprom"] = image if inline else str(folder / image)
 
 
 def _explain_syntax(complaint: str, text: str) -> str:

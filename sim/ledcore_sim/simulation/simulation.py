@@ -97,6 +97,10 @@ class Simulation:
         """Write bytes, then read `read` bytes. Raises `i2c_host.NotAcknowledged`."""
         if not 0 <= address <= 0x7F:
             raise LedcoreError(f"address {address:#x} does not fit 7 bits: use 0x00 to 0x7F")
+        if read and len(write) != 1 and self.scenario.chip.has_spi:
+            raise LedcoreError(
+                f"an SPI read cannot write {len(write)} bytes: give the register alone"
+            )
         return self.play(transfer(self.host, address, bytes(write), read), device)
 
     def enable(self, high: bool, device: int | None = None) -> None:
