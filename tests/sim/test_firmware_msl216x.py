@@ -243,6 +243,8 @@ class TestDriver:
         bus.sleep(4.1e-3)
         start, width = pulse(simulation, 9)
         assert (start % 1000, width) == approx((lag + 1, 200), abs=3)
+        driver.use_external_timing()
+        assert (simulation.register("PWMCTRL0"), simulation.register("PWMCTRL1")) == (0x99, 0x07)
 
     @both_buses
     def test_string_faults_are_told_apart_and_only_taking_clears_them(self, part):

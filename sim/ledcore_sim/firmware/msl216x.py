@@ -23,6 +23,7 @@ NOMINAL_OSCILLATOR = 20e6
 FASTEST_TICKS = 2.5e6  # T8
 MOST_TICKS = 4088  # The longest frame that a width can fill and PHICNTR can count.
 BOOT_TIME = 50e-6  # M2
+_ENGINE = {"PHADLYEN": 1, "PWMDIRECT": 0}  # Undoes `use_direct_pwm`.
 _POLLS = 20  # Each waits a fifth of what the thing should take.
 
 PerString = int | Iterable[int] | Mapping[int, int]
@@ -132,7 +133,7 @@ class MSL216xDriver(Driver):
         if eighth * tick > 1 << 16:
             raise LedcoreError(f"frequency {hertz:g} Hz is too low for PHICNTR: lower OSCFREQ")
         self.fields.write(GSCCNTR=tick - 1, GSCMUL=0, GSCDIV=0, PHICNTR=eighth * tick - 1, PHIMUL=0)
-        self.fields.write(GSCPOL=0, GSCPHISYNCEN=1, GSCINTEN=1, PHIPOL=0, PHIINTEN=1, PWMDIRECT=0)
+        self.fields.write(GSCPOL=0, GSCPHISYNCEN=1, GSCINTEN=1, PHIPOL=0, PHIINTEN=1, **_ENGINE)
         return oscillator / (8 * eighth * tick), 8 * eighth
 
     def use_external_timing(
@@ -149,7 +150,8 @@ class MSL216xDriver(Driver):
             GSCMUL=whole("gsc_multiplier", gsc_multiplier, 1, 32) - 1,
             GSCDIV=whole("gsc_divider", gsc_divider, 1, 256) - 1,
             **dict.fromkeys(("GSCPOL", "PHIPOL"), bool(rising)),
-            **dict.fromkeys(("GSCINTEN", "GSCPHISYNCEN", "PHIINTEN", "PWMDIRECT"), 0),
+            **dict.fromkeys(("GSCINTEN", "GSCPHISYNCEN", "PHIINTEN"), 0),
+            **_ENGINE,
         )
 
     def use_direct_pwm(self, *, spread: bool = True) -> None:
