@@ -9,6 +9,7 @@ from .errors import LedcoreError
 # The Windows code pages for European languages agree on these two. Other bytes that are not UTF-8
 # do no harm in a comment, and are refused in a value.
 _LEGACY_SIGNS = {0xDCB5: "µ", 0xDCB0: "°"}
+_NO_BREAK_SPACES = {0xA0: " ", 0xDCA0: " "}  # They come with text copied from a web page.
 
 
 def decode_text(data: bytes) -> str:
@@ -21,7 +22,7 @@ def decode_text(data: bytes) -> str:
     elif b"\0" in data[:2]:  # UTF-16 with no mark.
         encoding = "utf-16-le" if data[0] else "utf-16-be"
     try:
-        text = data.decode(encoding, "surrogateescape").translate(_LEGACY_SIGNS)
+        text = data.decode(encoding, "surrogateescape").translate(_LEGACY_SIGNS | _NO_BREAK_SPACES)
     except UnicodeDecodeError:
         raise LedcoreError(f"the file is not whole {encoding.upper()}: save it as UTF-8") from None
     return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")

@@ -8,7 +8,7 @@ from ledcore import MSL2161, MSL3085, LedcoreError
 
 END = ":00000001FF\n"
 HEX = ":0100310040" "8E\n" ":02006200BC0A" "D6\n" + END  # fmt: skip
-TOML = "# 25 % of full scale, 4 µs\nISTR = 0x40\nPWM1 = 2748\n"
+TOML = "# 25 % of full scale, 4 µs\nISTR\xa0= 0x40\nPWM1 = 2748\n"
 CHANGES = {0x31: 0x40, 0x62: 0xBC, 0x63: 0x0A}
 DEFAULTS = MSL2161().registers.reset_values(128)
 

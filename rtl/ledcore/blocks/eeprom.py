@@ -104,7 +104,7 @@ class Eeprom(Component):
             m.d.sync += taken_over.eq(1)
         with m.If(close):
             m.d.sync += taken_over.eq(0)
-        with m.If(~taken_over):  # A clock later, when `read_data` is the host's again.
+        with m.If(~taken_over):  # A clock later, when the host's address has been decoded again.
             m.d.sync += self.booting.eq(0)
 
         m.submodules.cells = cells = Memory(shape=8, depth=len(self._image), init=self._image)
@@ -121,8 +121,9 @@ class Eeprom(Component):
 
         connect(m, flipped(host), flipped(registers))
         with m.If(taken_over):
+            m.d.comb += registers.address.eq(address)
+        with m.If(taken_over | self.booting):
             m.d.comb += [
-                registers.address.eq(address),
                 registers.data.eq(read.data),
                 registers.written.eq(move & ~storing),
                 registers.sampled.eq(0),
