@@ -1,6 +1,6 @@
 """The enable pin and thermal shutdown."""
 
-from amaranth import Module, ResetSignal, Signal
+from amaranth import Elaboratable, Module, ResetInserter, ResetSignal, Signal
 from amaranth.lib.wiring import Component, In, Out
 
 from .logic import synchronised
@@ -28,3 +28,12 @@ class PowerControl(Component):
         m.d.sync += [was_hot.eq(hot & ~reset), stopped.eq(reset | ~en | hot)]
         m.d.comb += self.off.eq(stopped)
         return m
+
+
+def under_power_control(
+    m: Module, en: Signal, temp_trip: Signal, temp_warm: Signal
+) -> Elaboratable:
+    """Return `m`, held in reset while the part is off."""
+    m.submodules.power = power = PowerControl()
+    m.d.comb += [power.en.eq(en), power.temp_trip.eq(temp_trip), power.temp_warm.eq(temp_warm)]
+    return ResetInserter(power.off)(m)

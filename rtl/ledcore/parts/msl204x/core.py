@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Cat, Elaboratable, Module, ResetInserter, Signal, Value
+from amaranth import Cat, Elaboratable, Module, Signal, Value
 from amaranth.lib.wiring import connect
 
 from ...blocks.cascade import Cascade
@@ -11,7 +11,7 @@ from ...blocks.led_string import LedString
 from ...blocks.logic import synchronised
 from ...blocks.optimizer import Optimizer
 from ...blocks.phase_delay import PhaseDelay
-from ...blocks.power import PowerControl
+from ...blocks.power import under_power_control
 from ...blocks.register_file import RegisterFile
 from ...blocks.timebase import Timebase
 from ..core import Core
@@ -51,13 +51,7 @@ class MSL204x(Core):
             self._wire_optimizer(m, timebase, registers, strings, index)
         m.d.comb += [self.istr.eq(registers.ISTR), registers.FBIGNDSTAT.eq(self.fbi_grounded)]
 
-        m.submodules.power = power = PowerControl()
-        m.d.comb += [
-            power.en.eq(self.en),
-            power.temp_trip.eq(self.temp_trip),
-            power.temp_warm.eq(self.temp_warm),
-        ]
-        return ResetInserter(power.off)(m)
+        return under_power_control(m, self.en, self.temp_trip, self.temp_warm)
 
     def _wire_bus(self, m: Module, timebase: Timebase, registers: RegisterFile) -> None:
         m.submodules.i2c = i2c = I2CTarget(

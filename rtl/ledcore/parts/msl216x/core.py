@@ -7,7 +7,7 @@ from amaranth.lib.wiring import Component, connect
 
 from ...blocks.eeprom import BootLoad, Commands, Eeprom
 from ...blocks.i2c import BusTimeout, I2CTarget
-from ...blocks.power import PowerControl
+from ...blocks.power import under_power_control
 from ...blocks.register_ram import RamRegisterFile
 from ...blocks.spi import SPITarget
 from ..core import Core
@@ -53,13 +53,7 @@ class MSL216x(Core):
         m.d.comb += self.istr.eq(registers.ISTR)
 
         m.submodules.driver = ResetInserter(eeprom.booting)(driver)
-        m.submodules.power = power = PowerControl()
-        m.d.comb += [
-            power.en.eq(self.en),
-            power.temp_trip.eq(self.temp_trip),
-            power.temp_warm.eq(self.temp_warm),
-        ]
-        return ResetInserter(power.off)(m)
+        return under_power_control(m, self.en, self.temp_trip, self.temp_warm)
 
     def _register_file(self) -> RamRegisterFile:
         in_tables = (each for each in self.registers if STRSET <= each.address < TABLES_END)
