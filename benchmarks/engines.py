@@ -23,6 +23,7 @@ from ledcore_sim.simulation import Simulation
 from ledcore_sim.timescale import MS, SECOND
 
 EXAMPLE = "open-string"  # One MSL2042 at 20 MHz, with PWM at 200 Hz.
+VIDEO_EXAMPLES = "scrolling-backlight", "eight-devices"  # They have no target.
 SLICE = 10 * MS
 BARE_LOOP = """
 extern "C" __attribute__((visibility("default"))) void run(int cycles, int period) {
@@ -69,6 +70,14 @@ def race(scenario: Scenario) -> dict[str, float]:
             run_slice()
             spent[name] += time.process_time() - start
     return spent
+
+
+def pace(name: str, engine: str) -> float:
+    """Return an example's seconds for each one simulated, with no results written."""
+    simulation = Simulation(load_scenario(name), engine, notify=print)
+    start = time.process_time()
+    simulation.run()
+    return (time.process_time() - start) / (simulation.now / SECOND)
 
 
 def cost(engine: str, seconds: float) -> Cost:
@@ -122,6 +131,9 @@ def main() -> int:
             judge("ten times longer, memory", long.memory / short.memory, most=2),
             judge("report, MB", long.report, most=5),
         ]
+    for name in VIDEO_EXAMPLES:
+        rtl, model = pace(name, "rtl"), pace(name, "model")
+        print(f"{name}, seconds for one simulated: rtl {rtl:.3g}, model {model:.3g}")
     return 0 if all(met) else 1
 
 
