@@ -47,12 +47,18 @@ class Suite:
     package: str
     modules: Sequence[str]
     regression: Sequence[Configuration]
-    devices: Mapping[str, int] = field(default_factory=dict)  # By module, where it is not:
-    usual_devices: int = DEVICES
+    usual_devices: int = DEVICES  # Cores in the harness.
+    devices: Mapping[str, int] = field(default_factory=dict)  # The same, for modules that differ.
 
     def devices_for(self, modules: Iterable[str]) -> int:
         """Return how many cores the harness must hold."""
         return max(self.devices.get(module, self.usual_devices) for module in modules)
+
+    def as_given(self, settings: Mapping[str, str]) -> list[Configuration]:
+        """Return every module with these settings. Those that need more cores get their own."""
+        usual = [module for module in self.modules if module not in self.devices]
+        own = [Configuration(f"as-given-{n}", settings, [m]) for m, n in self.devices.items()]
+        return [Configuration("as-given", settings, usual), *own]
 
     def tests(self, module: str) -> list[str]:
         """Return the names of a module's tests."""

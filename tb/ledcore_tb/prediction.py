@@ -48,6 +48,17 @@ def corners(factors: Sequence[str]) -> Iterator[dict[str, int]]:
         yield dict(zip(factors, row, strict=False))
 
 
+class Answer(NamedTuple):
+    """A pin that answers a host, `soonest` to `latest` after the change of `port` that it follows.
+
+    That holds however late the host's messages act, and all corners must send the same bits.
+    """
+
+    port: str
+    soonest: int
+    latest: int
+
+
 class Corner:
     """A model that sees each input port `delays[port]` late, and whose `pins` are recorded.
 
@@ -56,7 +67,7 @@ class Corner:
 
     def __init__(self, model: Model, delays: Mapping[str, int], pins: Iterable[str]) -> None:
         self._model = model
-        self._delays = delays
+        self.delays = delays
         self._levels = {pin: pin_value(model.outputs, pin) for pin in pins}
         self._waiting: list[Change] = []
         self._host_sda = 1
@@ -64,7 +75,7 @@ class Corner:
     def run(self, inputs: Sequence[Change], until: int) -> dict[str, list[Change]]:
         """Take more inputs and run to `until`. Return what each pin did meanwhile."""
         seen: dict[str, list[Change]] = {pin: [] for pin in self._levels}
-        delayed = [Change(time + self._delays[port], port, value) for time, port, value in inputs]
+        delayed = [Change(time + self.delays[port], port, value) for time, port, value in inputs]
         queue = sorted(self._waiting + delayed, key=lambda change: change.time)
         self._waiting = [change for change in queue if change.time >= until]
         for time, together in groupby(queue[: len(queue) - len(self._waiting)], lambda c: c.time):
@@ -99,11 +110,19 @@ class Prediction:
     The first of `corners` is the earliest in every way, and the last the latest.
     """
 
-    def __init__(self, corners: Sequence[Corner], *, early: int, late: int) -> None:
+    def __init__(
+        self,
+        corners: Sequence[Corner],
+        *,
+        early: int,
+        late: int,
+        answers: Mapping[str, Answer] | None = None,
+    ) -> None:
         self.inputs: list[Change] = []
         self.expected: list[Expected] = []
         self.end = 0
         self._corners = corners
+        self._answers = answers or {}
         self.early, self.late = early, late
 
     def extend(self, inputs: Sequence[Change], until: int) -> bool:
@@ -119,11 +138,20 @@ class Prediction:
         expected = []
         for pin in results[0]:
             for same in zip(*(result[pin] for result in results), strict=True):
-                first, last = same[0].time, same[-1].time
-                if not all(first <= change.time <= last for change in same):
+                if (window := self._window(pin, [change.time for change in same])) is None:
                     return False
-                expected.append(Expected(first - self.early, last + self.late, pin, same[0].value))
+                expected.append(Expected(*window, pin, same[0].value))
         self.expected += expected
         self._corners, self.end = trial, until
         self.inputs += inputs
         return True
+
+    def _window(self, pin: str, times: Sequence[int]) -> tuple[int, int] | None:
+        """Return when a change must come that the corners make at `times`, or None for a race."""
+        if answer := self._answers.get(pin):
+            delays = (corner.delays[answer.port] for corner in self._corners)
+            cause, *others = {time - delay for time, delay in zip(times, delays, strict=True)}
+            return None if others else (cause + answer.soonest, cause + answer.latest)
+        if all(times[0] <= time <= times[-1] for time in times):
+            return times[0] - self.early, times[-1] + self.late
+        return None

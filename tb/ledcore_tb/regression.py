@@ -62,7 +62,7 @@ class Regression:
         self.simulator = choose_simulator(request.simulator)
         plan = self._suite.regression
         if request.verilog or request.settings:
-            plan = [Configuration("as-given", request.settings, self._suite.modules)]
+            plan = self._suite.as_given(request.settings)
         self.configurations = [
             each for each in plan if self.simulator in each.simulators and self._chosen(each)
         ]

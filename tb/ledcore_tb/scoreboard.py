@@ -17,8 +17,7 @@ from .prediction import Expected, Prediction
 class PinScoreboard(Scoreboard):
     """Fails at the first change of `pins` that is wrong, early, late or missing.
 
-    The prediction's time 0 is the moment at which the scoreboard is made. `times` lists when each
-    pin has changed since then.
+    The prediction's time 0 is the moment at which the scoreboard is made.
     """
 
     def __init__(self, bench: Bench, prediction: Prediction, pins: Sequence[str]) -> None:
@@ -27,7 +26,6 @@ class PinScoreboard(Scoreboard):
         self._prediction = prediction
         self._origin = bench.now
         self._levels = {pin: bench.level(pin) for pin in pins}
-        self.times: dict[str, list[int]] = {pin: [] for pin in pins}
         self._due = sorted(prediction.expected, key=attrgetter("latest"))
         self._scoring = True
         self.add_interface(bench.device, self._due, compare_fn=self._score)
@@ -53,7 +51,6 @@ class PinScoreboard(Scoreboard):
             for pin, level in self._levels.items():
                 if (value := self._bench.level(pin)) != level:
                     self._levels[pin] = value
-                    self.times[pin].append(change.time - self._origin)
                     self._match(change.time - self._origin, pin, value)
 
     def _match(self, time: int, pin: str, value: int) -> None:

@@ -77,8 +77,10 @@ async def an_optimizer_carries_on_when_it_gains_or_loses_a_string(bench: MSL216x
     await bench.expect_codes("fbo2", [3, 6, 9, 8, 7, 6], since=0)
     await bench.wait(bench.holds(1))
     since = bench.now
-    await bench.set(FBOSET={0: 2})  # Its knee is at 6.
+    bench.set_knees({0: 256})
+    await bench.set(FBOSET={0: 2})
     await bench.settle()
+    bench.set_knees({0: 6})
     await bench.expect_codes("fbo2", [5, 4, 3], since)
     await bench.stays(bench.holds(3), fbo2=3)
     bench.expect_steady("fbo1", 3, since)

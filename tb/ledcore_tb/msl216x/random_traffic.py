@@ -2,13 +2,15 @@
 
 from dataclasses import replace
 
+import cocotb
+
 from ledcore_sim.models.msl216x import MSL216xModel, Timers
-from ledcore_sim.timescale import NS, US
+from ledcore_sim.timescale import NS, US, show
 
 from ..device import Change
 from ..episodes import add_scenes, play_episodes
 from ..harness import I2C_LINES, SPI_LINES
-from ..prediction import Corner, Prediction, corners
+from ..prediction import Answer, Corner, Prediction, corners
 from ..scoreboard import PinScoreboard
 from ..spi import MISO_RELEASED
 from .bench import BOOT_LOAD, MSL216xBench, test
@@ -20,13 +22,15 @@ HOLDS, EPISODE_HOLDS, MEASURED_HOLDS = 100, 100, 16
 SPI_FETCH = 1200 * NS  # A byte may be sampled this long before it has gone out (R8).
 
 
-def _bus_pins(bench: MSL216xBench) -> list[str]:
-    return ["miso_oe", "miso"] if bench.chip.spi else ["sda_oe"]
+def _answers(bench: MSL216xBench) -> dict[str, Answer]:
+    if bench.chip.spi:
+        return dict.fromkeys(("miso_oe", "miso"), Answer("sck", 0, MISO_RELEASED - 1))
+    return {"sda_oe": Answer("scl_i", *bench.data_valid)}
 
 
 def _pins(bench: MSL216xBench) -> list[str]:
     strings = [f"{port}[{string}]" for port in ("gate", "foldback") for string in bench.strings]
-    return [*_bus_pins(bench), "fltb_oe", "istr", *bench.fbos, *strings]
+    return [*_answers(bench), "fltb_oe", "istr", *bench.fbos, *strings]
 
 
 async def _measure_holds(bench: MSL216xBench) -> Timers:
@@ -74,30 +78,20 @@ def _corner(bench: MSL216xBench, measured: Timers, code: int, ends: dict[str, in
     return Corner(model, {"en": 0, "fbi_grounded": 0, **delays}, _pins(bench))
 
 
-def _expect_bus_timing(
-    bench: MSL216xBench, prediction: Prediction, scoreboard: PinScoreboard
-) -> None:
-    """The scoreboard's windows are wider than a bit, but the earliest corner has each one exact."""
-    pin, latest = _bus_pins(bench)[-1], MISO_RELEASED - 1 if bench.chip.spi else bench.data_valid[1]
-    expected = [each for each in prediction.expected if each.pin == pin]
-    for each, seen in zip(expected, scoreboard.times[pin], strict=False):
-        due = each.earliest + prediction.early
-        bench.expect_time(f"delay of {pin} after the model's", seen - due, 0, latest)
-
-
 async def _episode(bench: MSL216xBench, measured: Timers, direct: bool) -> Prediction:
     scenes = Scenes(bench, direct=direct)
     grounded = (bench.random.getrandbits(3) | bench.random.getrandbits(3)) & bench.grounded
     models = [_corner(bench, measured, scenes.short_code, e) for e in corners([*TIMERS, *GROUPS])]
-    prediction = Prediction(models, early=bench.cycles(4), late=bench.seen_within)
+    early, late = bench.cycles(4), bench.seen_within
+    prediction = Prediction(models, early=early, late=late, answers=_answers(bench))
     start = [Change(0, "en", 1), Change(0, "fbi_grounded", grounded)]
     prediction.extend(start, measured.boot_load + BOOT_LOAD.longest - BOOT_LOAD.shortest)
     if prediction.extend(*scenes.opening(prediction.end)):
         add_scenes(prediction, scenes.scene, prediction.end + EPISODE_HOLDS * bench.hold)
     await bench.reset(en=0, fbi_grounded=grounded)
-    scoreboard = PinScoreboard(bench, prediction, _pins(bench))
-    await scoreboard.play()
-    _expect_bus_timing(bench, prediction, scoreboard)
+    for change in filter(scenes.log.__contains__, prediction.inputs):
+        cocotb.log.info("at %s %s", show(bench.now + change.time), scenes.log[change])
+    await PinScoreboard(bench, prediction, _pins(bench)).play()
     return prediction
 
 

@@ -40,6 +40,7 @@ class Scenes:
         self._direct = direct
         self._tick = round(bench.hold * random.uniform(0.25, 0.35))
         self._image = bytearray(bench.defaults)
+        self.log: dict[Change, str] = {}  # Each message that was tried, by its first change.
         self.short_code = random.randrange(2)
 
     def opening(self, start: int) -> Scene:
@@ -51,15 +52,17 @@ class Scenes:
             "GSCMUL": 0,
             "GSCMAX": min(self._tick * 7 // 2 // bench.cycles(1), 0xFFFF),
             "PHIMAX": random.randrange(9, 21, 2),
-            "GSCMAXEN": int(self._tick * 7 // 2 < bench.cycles(0xFFFF)),
-            "PHIMAXEN": 1,
             "PWMDIRECT": int(self._direct),
             "PHADLYEN": int(not self._direct),
             "FBOSET": [1 + n if n < count else random.randrange(4) for n in bench.strings],
         }
         if not self._direct:
             fields |= {name: [self._ticks(name) for _ in bench.strings] for name in _TABLES[:2]}
-        changes = self._bus(start, self._writes(self._image, fields))
+        messages = self._writes(self._image, fields)
+        # The detectors come on after their limits are set (S4).
+        watch_gsc = int(fields["GSCMAX"] != 0xFFFF)
+        messages += self._writes(self._image, {"GSCMAXEN": watch_gsc, "PHIMAXEN": 1})
+        changes = self._bus(start, messages)
         return changes, changes[-1].time + bench.write_latency + bench.setup
 
     def scene(self, start: int) -> Scene:
@@ -159,11 +162,14 @@ class Scenes:
     def _bus(self, time: int, messages: list[Message]) -> list[Change]:
         changes: list[Change] = []
         for message in messages:
+            first = len(changes)
             if self._bench.chip.spi:
                 frame = SPIHost(self._random.choice(_SPI_TIMINGS)).transfer(*message)
                 changes += changes_of(frame, tuple(SPI_LINES), time)
             else:
                 timing = self._random.choice(_I2C_TIMINGS)
                 changes += changes_of(I2CHost(timing).transfer(*message), tuple(I2C_LINES), time)
+            address, write, read = message
+            self.log[changes[first]] = f"to 0x{address:02X}: {bytes(write).hex(' ')}, read {read}"
             time = changes[-1].time + 2 * US
         return changes

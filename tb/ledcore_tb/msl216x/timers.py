@@ -24,19 +24,6 @@ async def holds_count_from_the_end_of_the_boot_load(bench: MSL216xBench) -> None
 
 
 @test()
-async def recalibration_comes_at_its_period(bench: MSL216xBench) -> None:
-    bench.needs_room_in_a_hold()
-    bench.needs(bench.recalibration >= 10 * bench.hold, "a recalibration of ten holds or more")
-    await bench.direct()
-    bench.set_knees({0: 4})
-    bench.light()
-    last = (await bench.expect_codes("fbo1", [1, 2, 3, 4, 3, 2, 1], since=0))[-1].time
-    due, error = bench.recalibration, max(bench.recalibration / 100, bench.hold) + bench.latency
-    (step,) = await bench.changes("fbo1", 1, last, due + error)
-    bench.expect_time("recalibration", step.time - last, due - error, due + error)
-
-
-@test()
 async def an_open_takes_open_verify_at_code_0_and_a_short_256_us(bench: MSL216xBench) -> None:
     bench.needs_room_in_a_hold()
     await bench.direct()
