@@ -5,7 +5,7 @@ from itertools import combinations
 import pytest
 
 from ledcore_tb.device import Change
-from ledcore_tb.prediction import Corner, Expected, Prediction, corners
+from ledcore_tb.prediction import Answer, Corner, Expected, Prediction, corners
 
 
 class Sampler:
@@ -61,3 +61,27 @@ def test_any_three_factors_meet_in_all_their_combinations():
     assert (set(rows[0].values()), set(rows[-1].values())) == ({0}, {1})
     for three in combinations("abcdefghijk", 3):
         assert len({tuple(row[factor] for factor in three) for row in rows}) == 8
+
+
+class Responder:
+    """Puts `d` on `q` whenever `ask` changes."""
+
+    def __init__(self):
+        self.outputs, self._d = {"q": 0}, 0
+
+    def drive(self, pins):
+        self._d = pins.get("d", self._d)
+        if "ask" in pins:
+            self.outputs["q"] = self._d
+
+    def advance(self, until):
+        return until
+
+
+@pytest.mark.parametrize(("d", "expected"), [(50, [Expected(101, 103, "q", 1)]), (95, [])])
+def test_an_answer_keeps_its_own_window_and_must_be_the_same_bit_in_all_corners(d, expected):
+    models = [Corner(Responder(), {"ask": 20 * late, "d": 30 * late}, ["q"]) for late in (0, 1)]
+    prediction = Prediction(models, early=5, late=5, answers={"q": Answer("ask", 1, 3)})
+    inputs = [Change(d, "d", 1), Change(100, "ask", 1), Change(110, "ask", 0)]
+    assert prediction.extend(inputs, 200) == bool(expected)
+    assert prediction.expected == expected

@@ -1,4 +1,4 @@
-"""Every configuration of every part's regression, on each simulator that it names."""
+"""Every routine configuration of every part's regression, on each simulator that it names."""
 
 import os
 
@@ -13,6 +13,7 @@ RUNS = [
     for part, suite in SUITES.items()
     for configuration in suite.regression
     for simulator in configuration.simulators
+    if configuration.routine
 ]
 
 
@@ -34,3 +35,19 @@ def test_the_regression_runs_every_module_on_verilator(part):
     suite = SUITES[part]
     on_verilator = [each for each in suite.regression if "verilator" in each.simulators]
     assert {module for each in on_verilator for module in each.modules} == set(suite.modules)
+
+
+@pytest.mark.parametrize("part", SUITES)
+def test_one_configuration_given_by_the_user_runs_every_module_once(part):
+    suite = SUITES[part]
+    plan = suite.as_given({})
+    assert sorted(module for each in plan for module in each.modules) == sorted(suite.modules)
+    assert suite.devices_for(plan[0].modules) == suite.usual_devices
+
+
+def test_each_text_of_a_sample_names_a_test():
+    texts, names = set(), set()
+    for suite in SUITES.values():
+        texts |= {text for each in suite.regression for text in each.sample}
+        names |= {f"{module}.{test}" for module in suite.modules for test in suite.tests(module)}
+    assert [text for text in texts if not any(text in name for name in names)] == []

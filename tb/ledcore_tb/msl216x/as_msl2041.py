@@ -7,7 +7,7 @@ from ledcore_sim.models import msl204x_map as regs
 from ..driver_bench import Span
 from ..msl204x import cascade, dimming, faults, optimizer, status
 from ..msl204x.bench import ALL, CONFIG, FBO_OF
-from .bench import MSL216xBench, Value
+from .bench import Fields, MSL216xBench
 from .fields import FIELDS
 
 _CONFIG_BITS = ("SLEEP", "FLDBKEN", "STRSCFEN", "STROCFEN", "I2CTOEN", "FBOEN")
@@ -34,7 +34,7 @@ class AsMSL2041(MSL216xBench):
         await self.settle()
 
     async def write(self, register: str, *data: int) -> None:
-        value, fields = data[0], dict[str, Value]()
+        value, fields = data[0], Fields()
         if register == "CONFIG":
             fields |= {bit: int(value & getattr(regs, bit) > 0) for bit in _CONFIG_BITS}
         elif register == "FBOCTRL":  # O1

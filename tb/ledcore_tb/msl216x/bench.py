@@ -19,6 +19,7 @@ from ..spi import SPIDriver
 from .fields import BIT_PER_STRING, FIELDS, PAIR_PER_STRING
 
 Value = int | Sequence[int] | Mapping[int, int]  # For every string, by string, or for some.
+Fields = dict[str, Value]
 
 BOOT_LOAD = Span(35 * US, 50 * US)  # M2
 BROADCAST, BROADCAST_ID = 0x00, 0x42

@@ -7,7 +7,7 @@ from ledcore_sim.board import MSL216X, MSL3085, Board, LedString, Supply
 from ledcore_sim.timescale import US
 
 from ..board_link import BoardLink
-from .bench import MSL216xBench, test
+from .bench import Fields, MSL216xBench, test
 from .video import Video
 
 R_TOP, LEDS, HEADROOM = 100e3, 10, 0.5
@@ -51,7 +51,7 @@ async def _colours(bench: MSL216xBench) -> tuple[BoardLink, list[int]]:
         bench, [dict(zip(slots[n::count], vf[n::count], strict=True)) for n in range(count)]
     )
     await bench.assign(ACALEN=0, STRSCDLY=2)
-    fields = {"PHDLY": [FRAME * n // len(slots) for n in bench.strings], "PWM": WIDTH}
+    fields: Fields = {"PHDLY": [FRAME * n // len(slots) for n in bench.strings], "PWM": WIDTH}
     video = await Video.start(bench, fields, tick=bench.hold // FRAME)
     await video.repeat(FRAME)
     codes = [knee(n % count, each) - 3 for n, each in enumerate(vf)]

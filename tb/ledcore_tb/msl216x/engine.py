@@ -4,7 +4,7 @@ import cocotb
 
 from ledcore_sim.timescale import US
 
-from .bench import MSL216xBench, test
+from .bench import Fields, MSL216xBench, test
 from .fields import shows
 from .video import Video, square_wave
 
@@ -30,7 +30,11 @@ async def all_twelve_bits_of_each_delay_and_width_count(
 ) -> None:
     delays = [0x9E5 * (n + 1) & WIDEST ^ WIDEST * inverted for n in bench.strings]
     widths = [0x6B3 * n & WIDEST ^ WIDEST * inverted for n in bench.strings]
-    fields = {f"{prefix}PHDLY": delays, f"{prefix}PWM": widths, "ALTEN": int(prefix == "ALT")}
+    fields: Fields = {
+        f"{prefix}PHDLY": delays,
+        f"{prefix}PWM": widths,
+        "ALTEN": int(prefix == "ALT"),
+    }
     video = await Video.start(bench, fields)
     await video.play(2 * WIDEST + 2)
     for n in bench.strings:
@@ -51,7 +55,7 @@ async def widths_reach_from_dark_to_on_with_no_gap(bench: MSL216xBench, length: 
 @test()
 @shows("PHADLYEN")
 async def without_phadlyen_every_string_starts_with_the_frame(bench: MSL216xBench) -> None:
-    fields = {"PHDLY": [5 + 9 * n for n in bench.strings], "PWM": 4, "PHADLYEN": 0}
+    fields: Fields = {"PHDLY": [5 + 9 * n for n in bench.strings], "PWM": 4, "PHADLYEN": 0}
     video = await Video.start(bench, fields)
     await video.play(30, 30)
     for n in bench.strings:
@@ -74,7 +78,13 @@ async def global_intensity_scales_each_width_and_no_delay(
     gint, plus = map(int, intensity.split("+"))
     widths = [WIDEST, 4080, 4079, 255, 254, 3, 2, 1]
     widths += [bench.random.randrange(WIDEST) for _ in bench.strings[8:]]
-    fields = {"PHDLY": [9, 9], "PWM": widths, "GINT_PLUS_1EN": plus, "GINTEN": 1, "GINT": gint}
+    fields: Fields = {
+        "PHDLY": [9, 9],
+        "PWM": widths,
+        "GINT_PLUS_1EN": plus,
+        "GINTEN": 1,
+        "GINT": gint,
+    }
     video = await Video.start(bench, fields)
     scaled = [min(width * (gint + plus) // 255, WIDEST) for width in widths]
     await video.play(max(scaled) + 30)
@@ -97,7 +107,7 @@ async def gintmulerr_reports_a_width_above_4095_until_it_is_read(bench: MSL216xB
         ({"PWM": {last: 0}, "GINTEN": 1, "ALTEN": 1}, [1, 1]),
         ({"ALTGINT": 254}, [1, 0]),
     ):
-        await bench.set(**fields)  # type: ignore[arg-type]
+        await bench.set(**fields)
         await bench.settle()
         for expected in reads:
             await bench.expect_fields(GINTMULERR=expected)
@@ -105,7 +115,7 @@ async def gintmulerr_reports_a_width_above_4095_until_it_is_read(bench: MSL216xB
     bench.expect_steady("fltb_oe", 0, since=0)
 
 
-def _two_sets(bench: MSL216xBench) -> dict[str, int | list[int]]:
+def _two_sets(bench: MSL216xBench) -> Fields:
     """String n is on from tick n for 10 ticks, or in the alternate set from 20 + n for 5."""
     delays = {"PHDLY": list(bench.strings), "ALTPHDLY": [20 + n for n in bench.strings]}
     return {**delays, "PWM": 20, "ALTPWM": 15, "GINTEN": 1, "ALTGINT": 84}
@@ -234,3 +244,30 @@ async def with_pwmglblen_the_pwm_pin_gates_the_engine(bench: MSL216xBench) -> No
         await bench.stays(10 * US, gate=(bench.all ^ 0b10) * on)
     await playing
     bench.expect_pins(gate=0)
+
+
+@test(change=["PWM", "GINT"])
+async def a_write_is_taken_in_the_set_up_time_however_short_the_frames(
+    bench: MSL216xBench, change: str
+) -> None:
+    """Until then each pulse is the old width of 2 or the new one of 4."""
+    length, frames = 7, 190
+    video = await Video.start(bench, {"PWM": 4, "GINTEN": 1})
+    playing = cocotb.start_soon(video.play(*[length] * frames))
+    await bench.wait(bench.random.randrange(5 * length * video.tick))
+    began = bench.now
+    await bench.set(**{change: 8 if change == "PWM" else 254})
+    taken = bench.now + bench.setup
+    await playing
+    bench.expect("frames after the set-up time", bench.now > taken + 9 * length * video.tick, True)
+    for string in bench.strings:
+        times = [each.time for each in bench.device.changes(f"gate[{string}]")]
+        pulses = []
+        for start, on, off in zip(
+            range(0, frames * length, length), times[::2], times[1::2], strict=False
+        ):
+            free = began - bench.lag < video.time_of(start) < taken
+            new = off - on > 3 * video.tick if free else video.time_of(start) >= taken
+            pulses.append((start, start + (4 if new else 2)))
+        bench.expect(f"pulses on gate[{string}]", len(pulses), frames)
+        video.expect_pulses(string, pulses)

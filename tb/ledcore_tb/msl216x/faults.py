@@ -6,7 +6,7 @@ import cocotb
 
 from ledcore_sim.timescale import US
 
-from .bench import MSL216xBench, test
+from .bench import Fields, MSL216xBench, test
 from .fields import shows
 from .video import Video
 
@@ -167,7 +167,7 @@ async def faults_are_found_in_the_engines_pulses_and_not_between(
 ) -> None:
     """Every comparator is high. Even strings have pulses that are sensed, odd ones too narrow."""
     widths = [1 if n % 2 else -(-bench.sensing // US) for n in bench.strings]
-    fields = {"PHDLY": list(bench.strings), "PWM": widths, "STRSCDLY": 1, "FBOEN": 0}
+    fields: Fields = {"PHDLY": list(bench.strings), "PWM": widths, "STRSCDLY": 1, "FBOEN": 0}
     video = await Video.start(bench, fields, tick=US)
     bench.drive(**{COMPARATOR[kind]: bench.all})
     await video.play(*[30] * (3 + bench.open_verify.longest // (30 * US)))
@@ -198,3 +198,13 @@ async def a_fault_at_any_moment_of_a_read_is_reported_exactly_once(bench: MSL216
         expected = [first, second] if reads[0] == first else [first | second, 0]
         bench.expect("two reads of OCSTAT0", reads, expected)
         await bench.wait(bench.write_latency)
+
+
+@test()
+async def a_shorter_strscdly_ends_a_verification_that_is_under_way(bench: MSL216xBench) -> None:
+    await _begin(bench, STRSCDLY=7)
+    bench.drive(drain_high=bench.all)
+    bench.light()
+    await bench.wait(bench.random.randrange(bench.sensing, bench.short_verify.shortest // 2))
+    await bench.set(STRSCDLY=1)
+    await bench.until("gate", 0, bench.short_verify.longest + bench.seen_within)

@@ -162,7 +162,7 @@ async def an_optimizer_is_active_while_enabled_with_a_string_to_watch(bench: MSL
         ({"STREN": 0b100}, 0b100 & every or 0b001),
         ({"STREN": 0b011}, 0b011),
     ):
-        await bench.set(**fields)  # type: ignore[arg-type]
+        await bench.set(**fields)
         await bench.wait(bench.seen_within)
         await bench.expect_fields(FBOACT=active)
     await bench.latch(shorts=0b001)

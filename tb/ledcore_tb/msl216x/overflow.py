@@ -6,7 +6,7 @@ from ledcore_sim.models.msl216x.pwm_engine import PwmEngine
 from ledcore_sim.models.msl216x.register_map import Stored
 from ledcore_sim.timescale import US
 
-from .bench import MSL216xBench, Value, test
+from .bench import Fields, MSL216xBench, Value, test
 from .fields import shows
 from .video import FASTEST_TICK, Video
 
@@ -53,7 +53,7 @@ async def a_late_turn_on_is_carried_one_frame_only_if_allowed(
 
 @test()
 async def without_a_multiplier_every_frame_is_frame_zero(bench: MSL216xBench) -> None:
-    fields: dict[str, Value] = {"PHDLY": [30, 50], "PWM": [20, 5], "OVRFLOZEN": 0, "PHOVRFLOZEN": 0}
+    fields: Fields = {"PHDLY": [30, 50], "PWM": [20, 5], "OVRFLOZEN": 0, "PHOVRFLOZEN": 0}
     video = await Video.start(bench, fields)
     await video.play(40, 40, 40)
     video.expect_pulses(0, [(30, 40), (70, 80), (110, 120)])
@@ -67,7 +67,7 @@ async def a_longer_frame_has_both_a_carried_turn_on_and_its_own(bench: MSL216xBe
     video.expect_pulses(0, [(50, 55), (90, 95)])
 
 
-def _random_fields(bench: MSL216xBench, length: int) -> dict[str, Value]:
+def _random_fields(bench: MSL216xBench, length: int) -> Fields:
     """Delays and widths that crowd around one and two frames, and any rules and intensity."""
     random = bench.random
 
@@ -77,9 +77,7 @@ def _random_fields(bench: MSL216xBench, length: int) -> dict[str, Value]:
         return [random.choice(near + anywhere) for _ in bench.strings]
 
     prefix = random.choice(("", "ALT"))
-    fields: dict[str, Value] = {
-        name: int(random.random() < 0.7) for name in (*RULES, "GINT_PLUS_1EN")
-    }
+    fields: Fields = {name: int(random.random() < 0.7) for name in (*RULES, "GINT_PLUS_1EN")}
     fields |= {"PHADLYEN": int(random.random() < 0.9), "GINTEN": int(random.random() < 0.3)}
     fields |= {"ALTEN": int(prefix == "ALT"), f"{prefix}GINT": random.getrandbits(8)}
     return fields | {f"{prefix}PHDLY": ticks(), f"{prefix}PWM": ticks()}

@@ -15,7 +15,7 @@ from .. import i2c, spi
 from ..device import Change
 from ..episodes import Scene, changes_of
 from ..harness import I2C_LINES, SPI_LINES
-from .bench import BROADCAST, BROADCAST_ID, COPY, END, MSL216xBench, Value, bursts
+from .bench import BROADCAST, BROADCAST_ID, COPY, END, Fields, MSL216xBench, bursts
 
 # The chance of a 1 in each bit. The second lot are in registers that a frame takes.
 _AT_ONCE = {"SLEEP": 0.2, "FLDBKEN": 0.7, "STRSCFEN": 0.8, "STROCFEN": 0.7, "FBOEN": 0.7}
@@ -47,7 +47,7 @@ class Scenes:
         """Return the writes that configure the part, with time for them to act."""
         bench, random = self._bench, self._random
         count = len(bench.fbos)
-        fields: dict[str, Value] = {
+        fields: Fields = {
             "STRSCDLY": self.short_code,
             "GSCMUL": 0,
             "GSCMAX": min(self._tick * 7 // 2 // bench.cycles(1), 0xFFFF),
@@ -115,14 +115,14 @@ class Scenes:
             port = f"fbi{random.randint(1, bench.chip.cascade_inputs)}"
             yield Change(random.choice(times), port, random.choice((random.randrange(12), 255)))
 
-    def _writes(self, image: bytearray, fields: dict[str, Value]) -> list[Message]:
+    def _writes(self, image: bytearray, fields: Fields) -> list[Message]:
         found = bursts(sorted(self._bench.compose(image, **fields)))
         return [(self._bench.address, [run[0], *(image[at] for at in run)], 0) for run in found]
 
     def _frame_writes(self) -> list[Message]:
         bench, random = self._bench, self._random
         if random.random() < 0.4:
-            fields: dict[str, Value] = {n: int(random.random() < p) for n, p in _BY_FRAME.items()}
+            fields: Fields = {n: int(random.random() < p) for n, p in _BY_FRAME.items()}
         else:
             name, first = random.choice(_TABLES), random.choice(bench.strings[:-1])
             fields = {name: {string: self._ticks(name) for string in (first, first + 1)}}

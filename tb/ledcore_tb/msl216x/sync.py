@@ -4,12 +4,12 @@ import cocotb
 
 from ledcore_sim.timescale import US
 
-from .bench import MSL216xBench, Value, test
+from .bench import Fields, MSL216xBench, Value, test
 from .fields import shows
 from .video import FASTEST_TICK, Video, edge, square_wave
 
 SIGNALS = ["GSC", "PHI"]
-STEADY: dict[str, Value] = {"PWM": 4095, "FBOEN": 0}  # Strings stay lit, and no optimizer overruns.
+STEADY: Fields = {"PWM": 4095, "FBOEN": 0}  # Strings stay lit, and no optimizer overruns.
 
 
 async def _ticks(bench: MSL216xBench, count: int, *, phi: bool = False) -> None:

@@ -7,7 +7,7 @@ import cocotb
 
 from ledcore_sim.timescale import NS, US
 
-from .bench import MSL216xBench, Value, test
+from .bench import Fields, MSL216xBench, test
 from .fields import shows
 from .video import Video, edge, square_wave
 
@@ -244,7 +244,7 @@ async def gscphisyncen_restarts_the_divider_at_each_phi_edge(
     bench: MSL216xBench, GSCPHISYNCEN: int
 ) -> None:
     """The bench counts edges of the source, of which one in five is a tick."""
-    fields: dict[str, Value] = {"PWM": [2], "GSCDIV": 4, "GSCPHISYNCEN": GSCPHISYNCEN}
+    fields: Fields = {"PWM": [2], "GSCDIV": 4, "GSCPHISYNCEN": GSCPHISYNCEN}
     video = await Video.start(bench, fields, tick=max(US, bench.lag + bench.clocks(1)))
     await video.play(*[23] * 6)
     starts = list(range(0, 6 * 23, 23))
@@ -275,3 +275,29 @@ async def gscphisyncen_restarts_the_generator_and_keeps_the_measured_period(
         bench.expect("rises of gsc_o", len(rises), 1 + (share > 0.5))  # T7
         due = bench.cycles(400)
         bench.expect_time("next edge", rises[-1], due - bench.cycles(1), due + bench.lag)
+
+
+@test(run=[1, 2])
+async def nothing_locks_up_beyond_the_limits(bench: MSL216xBench, run: int) -> None:
+    """Any settings at any rates, and then frames that must be right (T8, T9)."""
+    random = bench.random
+    for _ in range(3):
+        waves = [
+            square_wave(bench, pin, 2 * random.randrange(10 * NS, 400 * NS))
+            for pin in ("gsc_i", "phi_i")
+        ]
+        bits = {name: random.getrandbits(1) for name in ("GSCPOL", "GSCPHISYNCEN", "PHIPOL")}
+        counts = {name: random.randrange(32) for name in ("GSCMUL", "PHIMUL", "GSCDIV")}
+        await bench.set(PWMEN=0, GSCCNTR=random.randrange(3), PHICNTR=0, **counts)
+        await bench.set(**bits, GSCINTEN=random.getrandbits(1), PHIINTEN=random.getrandbits(1))
+        await bench.set(GSCINTEN=0, PHIINTEN=0)
+        for wave in waves:
+            wave.stop()
+    await bench.set(**dict.fromkeys([*bits, *counts], 0), PHDLY=[2, 5], PWM=[3, 4])
+    await bench.settle()
+    await _count_ticks(bench, [US] * 34)  # The divider drops what it had left to drop.
+    bench.expect("GSCPCNT", await _count_ticks(bench, [US] * 12), 12)
+    video = await Video.start(bench, {"PWMEN": 1, "PHOVRFLOEN": 0})
+    await video.play(12, 12)
+    video.expect_pulses(0, [(2, 5), (14, 17)])
+    video.expect_pulses(1, [(5, 9), (17, 21)])
