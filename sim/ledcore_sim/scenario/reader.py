@@ -43,8 +43,7 @@ def load_scenario(source: str | os.PathLike[str]) -> Scenario:
     with located(name if name.isprintable() else repr(name)):
         if len(data) > LARGEST_FILE:
             raise LedcoreError("the file is too large for a scenario: keep it within 1 MB")
-        text = decode_text(data).replace("\xa0", " ")  # Web pages have no-break spaces.
-        return parse_scenario(text, folder=path.parent)
+        return parse_scenario(decode_text(data), folder=path.parent)
 
 
 def parse_scenario(text: str, *, folder: Path = Path()) -> Scenario:
