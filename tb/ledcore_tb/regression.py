@@ -15,7 +15,7 @@ from ledcore.parts.catalog import find_part
 from ledcore.units import format_quantity
 from ledcore_sim.timescale import MS
 
-from .harness import harness
+from .harness import DEVICES, harness
 from .job import Job
 from .plan import Configuration, Selection
 from .results import Verdict, read_outcomes
@@ -101,7 +101,9 @@ class Regression:
         top = harness(type(core), self._module, core.options.clock, devices)
         verilog = self._foreign or core_to_verilog(core, self._module)
         try:
-            return Build.of(self.simulator, top, verilog, waves=self._request.waves)
+            return Build.of(
+                self.simulator, top, verilog, waves=self._request.waves, large=devices > DEVICES
+            )
         except LedcoreError as error:
             source = str(self._request.verilog or "core.v")
             raise LedcoreError(str(error).replace("core.v", source)) from None

@@ -80,9 +80,16 @@ class Build:
     waves: bool
 
     @classmethod
-    def of(cls, simulator: str, harness: str, core: str, *, waves: bool) -> "Build":
-        """Compile the two Verilog texts, unless the cache has them."""
+    def of(
+        cls, simulator: str, harness: str, core: str, *, waves: bool, large: bool = False
+    ) -> "Build":
+        """Compile the two Verilog texts, unless the cache has them.
+
+        The C++ of a `large` harness is not optimised, which would take far longer than its tests.
+        """
         arguments = _BUILD_ARGUMENTS[simulator]
+        if large and simulator == "verilator":
+            arguments = [*arguments, "-CFLAGS", "-O0"]
 
         def compile_in(folder: Path) -> None:
             sources, log = [folder / "harness.v", folder / "core.v"], folder / "build.log"

@@ -2,6 +2,7 @@
 
 from ledcore_sim.timescale import US
 
+from ..bench import LATENCY_CLOCKS
 from ..driver_bench import SHUTDOWNS
 from .bench import BOOT_LOAD, COPY, EEPROM_BYTES, END, STORE, MSL216xBench, Value, booted_from, test
 from .fields import FIELDS, shows
@@ -162,3 +163,26 @@ async def commands_on_a_status_or_unused_register_do_nothing(bench: MSL216xBench
     await bench.interrupt()
     await bench.boot()
     await bench.expect_map(bench.defaults)
+
+
+@test()
+async def a_write_as_the_boot_load_ends_is_taken_whole_or_not_at_all(bench: MSL216xBench) -> None:
+    """A search finds the first clock at which it is taken. Its neighbours are tried too."""
+
+    async def taken(clocks: int) -> bool:
+        await bench.interrupt()
+        await bench.wait(bench.clocks(clocks))
+        await bench.write("ISTR", 0x11)
+        await bench.boot()
+        await bench.expect_fields(ISTR=bench.level("istr"))
+        return bench.level("istr") == 0x11
+
+    dropped, first = 2 * LATENCY_CLOCKS, BOOT_LOAD.longest // bench.clocks(1) + LATENCY_CLOCKS
+    bench.expect(
+        "the ends of the search", [await taken(dropped), await taken(first)], [False, True]
+    )
+    while first - dropped > 1:
+        middle = (dropped + first) // 2
+        dropped, first = (dropped, middle) if await taken(middle) else (middle, first)
+    for clocks in range(first - 4, first + 3):
+        await taken(clocks)
