@@ -5,6 +5,7 @@ The names below are the package's public interface. Its other modules may change
 
 from .errors import LedcoreError
 from .export.verilog import verilog
+from .parts.max16838.core import MAX16838
 from .parts.msl204x.core import MSL2041, MSL2042
 
-__all__ = ["MSL2041", "MSL2042", "LedcoreError", "verilog"]
+__all__ = ["MAX16838", "MSL2041", "MSL2042", "LedcoreError", "verilog"]

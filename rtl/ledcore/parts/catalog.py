@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from ..errors import LedcoreError, either
 from ..options import OptionSet
 from .core import Core
+from .max16838.core import MAX16838
 from .msl204x.core import MSL2041, MSL2042
 
 
@@ -17,7 +18,7 @@ class Part:
     core: type[Core]
 
 
-PARTS = {core.part: Part(core.part, core.option_set, core) for core in (MSL2041, MSL2042)}
+PARTS = {core.part: Part(core.part, core.option_set, core) for core in (MSL2041, MSL2042, MAX16838)}
 
 
 def find_part(name: str) -> Part:
