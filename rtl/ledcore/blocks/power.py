@@ -11,12 +11,15 @@ class PowerControl(Component):
 
     The inputs are asynchronous; `off` follows in three clocks, and the domain's reset in one.
     A `ResetInserter` leaves this block alone, so it can sit inside the logic that `off` resets.
+
+    With `lockout` there are two more ports. The input `lockout` acts as `en` low does, and
+    `overheated` is high, in step with `off`, while temperature is the only cause.
     """
 
-    en: In(1)
-    temp_trip: In(1)
-    temp_warm: In(1)
-    off: Out(1)
+    def __init__(self, *, lockout: bool = False) -> None:
+        ports = {"en": In(1), "temp_trip": In(1), "temp_warm": In(1), "off": Out(1)}
+        super().__init__(ports | ({"lockout": In(1), "overheated": Out(1)} if lockout else {}))
+        self._has_lockout = lockout
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -25,6 +28,11 @@ class PowerControl(Component):
         was_hot = Signal(reset_less=True)
         stopped = Signal(init=1, reset_less=True)
         hot = trip | (was_hot & warm)
+        if self._has_lockout:
+            en = en & ~synchronised(m, self.lockout)
+            only_hot = Signal(reset_less=True)
+            m.d.sync += only_hot.eq(hot & en & ~reset)
+            m.d.comb += self.overheated.eq(only_hot)
         m.d.sync += [was_hot.eq(hot & ~reset), stopped.eq(reset | ~en | hot)]
         m.d.comb += self.off.eq(stopped)
         return m

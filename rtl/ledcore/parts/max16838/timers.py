@@ -1,0 +1,67 @@
+"""The part's times in clocks, each with its tolerance from docs/max16838/rulings.md."""
+
+import math
+from collections import Counter
+
+from ...blocks.switch import Share
+from ...timing import Delay, whole_number_of
+from ...units import cycles_within
+from .options import FREQUENCY, Options
+
+SOFT_START_BITS = 6
+BLANKING = 66e-9
+FASTEST_SYNC = 1.5
+SYNC_WINDOW = 0.6  # Of a period. The fastest sync has its edges at 2/3, less a clock of jitter.
+# The electrical table's duty limit at the lowest and the highest frequency.
+LEAST_DUTY, TYPICAL_DUTY, MOST_DUTY = (0.87, 0.83), (0.90, 0.85), (0.95, 0.91)
+
+
+def duty_at(frequency: float, column: tuple[float, float]) -> float:
+    """Return a column of the table at `frequency`, on a straight line between its two rows."""
+    along = (frequency - FREQUENCY.low) / (FREQUENCY.high - FREQUENCY.low)
+    return column[0] + (column[1] - column[0]) * along
+
+
+def _plan_duty(frequency: float, clocks: float) -> tuple[Share, int]:
+    """Return the share nearest to the typical duty that keeps to the table, and the rest after it.
+
+    The rest holds the longest pulse to the most duty, however soon the next cycle starts. It must
+    still fit between the pulses of the fastest sync, whose cycles differ by a clock.
+    """
+    least, typical, most = (duty_at(frequency, c) for c in (LEAST_DUTY, TYPICAL_DUTY, MOST_DUTY))
+    period, hurried = round(clocks), math.floor(clocks / FASTEST_SYNC)
+
+    def rest(share: Share) -> int:
+        return math.ceil(share.of(period) / most) - share.of(period)
+
+    def fits(share: Share) -> bool:
+        return least <= share.of(period) / period <= most and hurried - share.of(
+            hurried + 1
+        ) >= rest(share)
+
+    def error(share: Share) -> tuple[float, float]:
+        return abs(share.of(period) / period - typical), abs(share.of(hurried) / hurried - typical)
+
+    shares = (Share(every, lead) for every in range(5, 17) for lead in range(3 * every))
+    best = min(filter(fits, shares), key=error)
+    return best, rest(best)
+
+
+class Timers:
+    """Refuses, by name, a duration that the clock cannot realise."""
+
+    def __init__(self, options: Options) -> None:
+        clock, frequency = options.clock, options.frequency
+        self.period = round(clock / frequency)
+        self.shortest_cycle = round(SYNC_WINDOW * self.period)
+        self.duty, self.rest = _plan_duty(frequency, clock / frequency)
+        # The first sample after the blanking time spends one more clock in the synchroniser.
+        self.blanking = cycles_within(BLANKING, clock) + 2
+
+        steps = 1 << SOFT_START_BITS
+        self.soft_start_step = whole_number_of(
+            "soft_start", options.soft_start, steps / clock, f"{steps} clock periods"
+        )
+        self.settling = Delay.at_least("settling", 1e-6, late=0.5e-6, clock=clock, pipeline=4)
+        self.short_delay = Delay.at_least("short delay", 6e-6, late=0.5e-6, clock=clock, pipeline=4)
+        self.copies = Counter([self.settling] + [self.short_delay] * 4)
