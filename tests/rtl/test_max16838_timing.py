@@ -17,7 +17,7 @@ from ledcore.parts.max16838.timers import Timers
 def table(frequency):
     """The least and the most duty of the electrical table."""
     along = (frequency - 200e3) / 1.8e6
-    return 0.87 - 0.04 * along, 0.95 - 0.04 * along
+    return round(0.87 - 0.04 * along, 9), round(0.95 - 0.04 * along, 9)
 
 
 @pytest.mark.parametrize("text", ["12.2k", "12.2 kOhm", "12.2k\u03a9", "12.2k\u2126", 12200])
