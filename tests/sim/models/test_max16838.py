@@ -112,7 +112,7 @@ def test_no_inputs_take_a_pulse_past_the_most_duty(toggles):
     rig = Rig(dim=1)
     for port, duration in toggles:
         rig.play(duration, **{port: 1 - rig.model.inputs[port]})
-    rig.play(4 * PERIOD, rst=0, uvlo=0, dim=1, over_voltage=0)
+    rig.play(4 * PERIOD, rst=0, uvlo=0, dim=1, over_voltage=0, peak_current=0)
     assert len(rig.pulses()) >= 2
     for (rise, width), (following, _) in pairwise(rig.pulses()):
         assert width <= 0.9434 * min(PERIOD, following - rise)

@@ -1,0 +1,89 @@
+"""Dimming, COMP hold and the narrow-pulse mode (D1 to D4)."""
+
+from ledcore_sim.timescale import NS, US
+
+from .bench import BOTH, LOCK_PULSES, MAX16838Bench, test
+
+
+@test()
+async def the_sinks_follow_dim_and_keep_each_width(bench: MAX16838Bench) -> None:
+    clock = bench.clocks(1)
+    for width in (US, US, US + 13 * NS, bench.clocks(2), 3 * US, bench.wide):
+        await bench.wait(bench.random.randrange(clock))
+        since = bench.now
+        await bench.dim_pulse(width)
+        changes = bench.device.changes("sink_on", since)
+        bench.expect("sink_on", [change.value for change in changes], [BOTH, 0])
+        rise, fall = (change.time for change in changes)
+        bench.expect_time("dim to sink_on", rise - since, 1, bench.follow)
+        bench.expect_time("dim to sink_on", fall - since - width, 1, bench.follow)
+        bench.expect_time("width", fall - rise, width - clock + 1, width + clock - 1)
+
+
+@test()
+async def darkness_stops_the_converter_and_holds_comp(bench: MAX16838Bench) -> None:
+    await bench.stays(2 * bench.period, ndrv=0, comp_hold=1, sink_on=0, in_loop=BOTH)
+    await bench.hold(bench.follow, dim=1)
+    await bench.stays(bench.wide, comp_hold=0, in_loop=BOTH)
+    await bench.next_rise()
+    await bench.hold(bench.follow, dim=0)
+    await bench.stays(7 * bench.period, ndrv=0, comp_hold=1, ov_regulate=0, in_loop=BOTH)
+
+
+@test(oscillator=["free", "synchronised"])
+async def ov_regulate_is_set_under_5_cycles_and_cleared_at_6(
+    bench: MAX16838Bench, oscillator: str
+) -> None:
+    """Each width is tried at several phases, which a count of the oscillator's ticks would fail."""
+    shortest, longest = bench.shortest_period, bench.period
+    if oscillator == "synchronised":
+        period = bench.start_sync(1.3)
+        shortest, longest = period - bench.clocks(1), period + bench.clocks(1)
+        await bench.wait(LOCK_PULSES * period)
+    narrow, wide = 5 * shortest - bench.latency, 6 * longest + bench.latency
+    between = [5 * longest + bench.latency, 6 * shortest - bench.latency]
+    if between[0] > between[1]:  # The tolerances leave no width that is surely in between.
+        between = []
+    for _ in range(3):
+        for width, level in ((narrow, 1), (wide, 0)):
+            for each in (width, *between):
+                await bench.wait(bench.random.randrange(longest))
+                await bench.dim_pulse(each)
+                bench.expect(
+                    f"ov_regulate after {each // NS} ns", bench.level("ov_regulate"), level
+                )
+    bench.expect("changes of ov_regulate", len(bench.device.changes("ov_regulate")), 6)
+
+
+@test()
+async def ov_regulate_is_set_as_a_pulse_ends_and_cleared_during_one(bench: MAX16838Bench) -> None:
+    bench.drive(dim=1)
+    await bench.stays(2 * bench.period, ov_regulate=0)
+    bench.drive(dim=0)
+    await bench.until("ov_regulate", 1, bench.latency)
+    await bench.wait(bench.period // 3)
+    bench.drive(dim=1)
+    await bench.stays(6 * bench.shortest_period - bench.latency, ov_regulate=1)
+    await bench.until("ov_regulate", 0, 2 * bench.latency + bench.clocks(6))
+
+
+@test()
+async def narrow_pulses_keep_the_converter_switching_in_the_dark(bench: MAX16838Bench) -> None:
+    await bench.hold(bench.follow, dim=1)
+    since = bench.now
+    await bench.next_rise()
+    await bench.dim_pulse(1)
+    await bench.wait(8 * bench.period)
+    await bench.dim_pulse(US)
+    await bench.pulses(2)
+    bench.expect_free_running(bench.monitor.pulses)
+    bench.expect_steady("comp_hold", 0, since)
+    bench.expect_pins(ov_regulate=1, sink_on=0)
+
+
+@test()
+async def a_long_pulse_is_never_taken_for_a_narrow_one(bench: MAX16838Bench) -> None:
+    """These widths would wrap a counter of 3, 4 or 5 bits."""
+    for cycles in (8.5, 17, 34):
+        await bench.dim_pulse(cycles * bench.period)
+    bench.expect_steady("ov_regulate", 0, since=0)

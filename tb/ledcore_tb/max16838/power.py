@@ -1,0 +1,118 @@
+"""Reset, enable, undervoltage and thermal shutdown (P1 to P3)."""
+
+from ledcore_sim.models.max16838.model import OFF
+from ledcore_sim.models.max16838.timers import SHORT_DELAY
+from ledcore_sim.timescale import US
+
+from .bench import BOTH, MAX16838Bench, test
+
+RUNNING = {"rst": 0, "en": 1, "uvlo": 0, "temp_trip": 0}
+SHUT_DOWN = OFF | {"flt_oe": 1}
+
+
+@test(cause=list(RUNNING))
+async def an_off_part_is_dark_and_only_heat_pulls_flt(bench: MAX16838Bench, cause: str) -> None:
+    await bench.hold(bench.settled, dim=1, out_regulated=BOTH)
+    await bench.next_rise()
+    await bench.hold(bench.latency, **{cause: 1 - RUNNING[cause]})
+    bench.start_sync(1.3)
+    for dim, low, short in ((1, BOTH, 0), (0, 0, 0), (1, 0, 1)):
+        bench.drive(dim=dim, out_low=low, over_voltage=int(low > 0), short_level2=short)
+        await bench.stays(bench.verified, **(SHUT_DOWN if cause == "temp_trip" else OFF))
+    await bench.hold(bench.latency, **RUNNING)
+    await bench.stays(SHORT_DELAY - bench.latency, sink_on=BOTH, in_loop=BOTH, flt_oe=0)
+
+
+@test(cause=list(RUNNING))
+async def two_clocks_off_clear_faults_narrow_mode_and_soft_start(
+    bench: MAX16838Bench, cause: str
+) -> None:
+    async def restart() -> None:
+        quiet = {"short_level2": 0, "out_low": 0, "over_voltage": 0, "out_regulated": 0}
+        await bench.hold(bench.latency, **quiet)
+        await bench.hold(bench.clocks(2), **{cause: 1 - RUNNING[cause]})
+        await bench.hold(bench.latency, **RUNNING)
+        bench.expect_pins(flt_oe=0, in_loop=BOTH, ov_regulate=0, soft_start=0, soft_start_done=0)
+
+    await bench.enter_narrow_mode()
+    await restart()
+    await bench.hold(bench.verified, dim=1, short_level2=0b01, out_regulated=BOTH)
+    await bench.hold(bench.latency, out_low=0b10, over_voltage=1)
+    bench.expect_pins(flt_oe=1, in_loop=0, soft_start_done=1)
+    await restart()
+    bench.expect_pins(sink_on=BOTH)
+
+
+@test()
+async def a_restart_gives_soft_start_a_whole_first_step(bench: MAX16838Bench) -> None:
+    step = bench.nominal.step
+    await bench.wait(1.5 * step)
+    await bench.blip("uvlo", bench.latency)
+    await bench.stays(0.99 * step, soft_start=0)
+    await bench.until("soft_start", 1, 0.02 * step + bench.latency)
+
+
+@test()
+async def a_restart_with_dim_high_starts_a_new_pulse(bench: MAX16838Bench) -> None:
+    await bench.hold(bench.wide, dim=1)
+    await bench.blip("uvlo", bench.latency)
+    await bench.dim_pulse(3 * bench.period)
+    bench.expect_pins(ov_regulate=1)
+
+
+@test()
+async def shutdown_lasts_from_165_c_down_to_150_c(bench: MAX16838Bench) -> None:
+    await bench.hold(bench.follow, dim=1, temp_warm=1)
+    await bench.stays(2 * US, sink_on=BOTH, flt_oe=0)
+    await bench.blip("temp_trip", bench.clocks(2))
+    await bench.wait(bench.latency - bench.clocks(2))
+    await bench.stays(2 * bench.period, **SHUT_DOWN)
+    await bench.hold(bench.latency, temp_warm=0)
+    await bench.stays(2 * US, sink_on=BOTH, flt_oe=0)
+
+
+@test(cause=["en", "uvlo"])
+async def going_off_in_shutdown_releases_flt_but_does_not_end_it(
+    bench: MAX16838Bench, cause: str
+) -> None:
+    await bench.hold(US, dim=1, temp_trip=1, temp_warm=1)
+    await bench.hold(US, temp_trip=0)
+    await bench.hold(bench.latency, **{cause: 1 - RUNNING[cause]})
+    await bench.stays(US, **OFF)
+    await bench.hold(bench.latency, **RUNNING)
+    await bench.stays(2 * bench.period, **SHUT_DOWN)
+
+
+@test(cause=["en", "uvlo"])
+async def heat_is_remembered_while_the_part_is_off(bench: MAX16838Bench, cause: str) -> None:
+    await bench.hold(bench.latency, dim=1, temp_warm=1, **{cause: 1 - RUNNING[cause]})
+    since = bench.now
+    await bench.blip("temp_trip", US)
+    await bench.stays(US, **OFF)
+    await bench.hold(US, **RUNNING)
+    bench.expect_steady("sink_on", 0, since)
+    bench.expect_pins(**SHUT_DOWN)
+
+
+@test()
+async def rst_forgets_a_shutdown(bench: MAX16838Bench) -> None:
+    await bench.hold(US, dim=1, temp_trip=1, temp_warm=1)
+    await bench.hold(US, temp_trip=0)
+    await bench.blip("rst", bench.clocks(2))
+    await bench.wait(bench.latency)
+    await bench.stays(US, sink_on=BOTH, flt_oe=0)
+
+
+@test(cause=["uvlo", "temp_trip"])
+async def a_part_that_leaves_reset_unfit_never_lights(bench: MAX16838Bench, cause: str) -> None:
+    await bench.hold(bench.latency, rst=1, dim=1, **{cause: 1})
+    bench.drive(rst=0)
+    await bench.stays(2 * bench.period, sink_on=0, ndrv=0, in_loop=0)
+
+
+@test()
+async def flt_stays_pulled_from_a_fault_into_shutdown(bench: MAX16838Bench) -> None:
+    await bench.hold(US, dim=1, out_low=1, over_voltage=1)
+    bench.drive(temp_trip=1, temp_warm=1)
+    await bench.stays(US, flt_oe=1)
+    bench.expect_pins(**SHUT_DOWN)
