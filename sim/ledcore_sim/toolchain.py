@@ -7,6 +7,7 @@ import os
 import re
 import shutil
 import subprocess
+import time
 from collections.abc import Callable
 from pathlib import Path
 
@@ -76,11 +77,41 @@ def cached_build(kind: str, inputs: list[str], build: Callable[[Path], None]) ->
     """
     digest = hashlib.sha256("\0".join(inputs).encode(errors="surrogateescape")).hexdigest()
     folder = cache_root() / kind / digest[:20]
-    folder.parent.mkdir(parents=True, exist_ok=True)
-    with FileLock(folder.with_suffix(".lock")):
+    lock = FileLock(folder.with_suffix(".lock"))
+    try:
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        held = lock.acquire()
+    except OSError as error:
+        raise LedcoreError(
+            f"cannot keep builds in {str(cache_root())!r} ({error.strerror}):"
+            " set LEDCORE_CACHE to a folder that you can write in"
+        ) from None
+    with held:
         if not (folder / "complete").exists():
             shutil.rmtree(folder, ignore_errors=True)
             folder.mkdir()
             build(folder)
             (folder / "complete").touch()
     return folder
+
+
+def sharing_runtime(build: Callable[[Path], None], flags: list[str]) -> Callable[[Path], None]:
+    """Return `build`, a Verilator build, made to compile Verilator's runtime once for `flags`.
+
+    The runtime takes longer to compile than a core does.
+    """
+
+    def build_with_runtime(folder: Path) -> None:
+        def build_and_keep(shelf: Path) -> None:
+            build(folder)
+            for each in folder.glob("verilated*.o"):
+                shutil.copy(each, shelf)
+
+        shelf = cached_build("verilator-runtime", flags, build_and_keep)
+        if not any(folder.glob("verilated*.o")):
+            later = time.time() + 3600  # make rebuilds whatever is older than the new makefile.
+            for each in shelf.glob("verilated*.o"):
+                os.utime(shutil.copy(each, folder), (later, later))
+            build(folder)
+
+    return build_with_runtime
