@@ -1,6 +1,6 @@
 """A part with its options set, and what the virtual board needs to know about it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +10,7 @@ from ledcore.parts.catalog import find_part
 from .board import MSL204X, FrontEnd
 from .models.msl204x import MSL204xModel
 from .models.msl204x_map import BROADCAST_ID
+from .models.pin_model import PinModel
 from .timescale import ps
 
 
@@ -18,7 +19,7 @@ class Family:
     """What the parts of one datasheet have in common."""
 
     front_end: FrontEnd
-    model: type[MSL204xModel]
+    model: Callable[[str, Any], PinModel]
     broadcast_id: int
     faults: Mapping[str, str]  # Each register with a bit a string, and what that string is.
 
@@ -43,3 +44,4 @@ class Chip:
         ports = [port for port in found.core.ports() if port.name != "clk"]
         self.inputs = {port.name: port.width for port in ports if port.direction == "in"}
         self.outputs = {port.name: port.width for port in ports if port.direction == "out"}
+        self.idle_bus = {"scl_i": 1, "sda_i": 1}

@@ -56,7 +56,7 @@ def _subcommand(part: str, procedure: Procedure) -> Callable[..., None]:
             print(json.dumps(result, indent=2))
             return
         _print_inputs(procedure, needs, assumed)
-        _print_design(design)
+        _print_design(design, procedure.fitted)
         if scenario:
             print(f"\nWrote {scenario}; run it with `ledcore sim`.")
 
@@ -84,8 +84,8 @@ def _print_inputs(procedure: Procedure, needs: object, assumed: Collection[str])
         print(f"{flag(name):<12} {value:>9}  {source:<7}  {each.meaning}")
 
 
-def _print_design(design: Design) -> None:
-    print(f"\n{'exact':>22}  {'with E96':>9}")
+def _print_design(design: Design, heading: str) -> None:
+    print(f"\n{'exact':>22}  {heading:>9}")
     for name, figure in design.figures.items():
         exact, fitted = show(figure.exact, figure.unit), show(figure.e96, figure.unit)
         print(f"{name:<12} {exact:>9}  {fitted:>9}  {figure.meaning}")

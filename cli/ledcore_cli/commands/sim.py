@@ -2,6 +2,8 @@
 
 import signal
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,8 +12,9 @@ import typer
 from ledcore.errors import needs_extra
 
 if TYPE_CHECKING:
-    from ledcore_sim.report import Outcome
-    from ledcore_sim.simulation import Simulation
+    from ledcore_sim.report.result import Result
+    from ledcore_sim.scenario import Scenario
+    from ledcore_sim.scenario.converter import ConverterScenario
 
 MOST_LINES = 40
 
@@ -35,7 +38,6 @@ def command(
     """Run a core on a virtual board; write report.html, trace.vcd and summary.json."""
     with needs_extra("sim"):
         from ledcore_sim.scenario import example_names, load_scenario
-        from ledcore_sim.simulation import Simulation
 
     if scenario is None:
         for name in example_names():
@@ -44,7 +46,7 @@ def command(
     folder = output or Path("build", Path(scenario).stem)
     handler = signal.signal(signal.SIGTERM, signal.default_int_handler)  # Clean up as for Ctrl-C.
     try:
-        outcome = _run(Simulation(load_scenario(scenario), engine, notify=_note), folder)
+        outcome = _run(load_scenario(scenario), engine, folder)
     finally:
         signal.signal(signal.SIGTERM, handler)
     _tell(outcome)
@@ -52,16 +54,25 @@ def command(
     raise typer.Exit(1 if outcome.failures else 0)
 
 
-def _run(simulation: "Simulation", folder: Path) -> "Outcome":
+def _run(scenario: "Scenario | ConverterScenario", engine: str, folder: Path) -> "Result":
     with needs_extra("sim"):
         from rich.console import Console
         from rich.progress import Progress
 
+        from ledcore_sim.converter.report import run_converter
+        from ledcore_sim.converter.simulation import ConverterSimulation
         from ledcore_sim.report import run_and_report
+        from ledcore_sim.scenario import Scenario
+        from ledcore_sim.simulation import Simulation
         from ledcore_sim.timescale import show
 
-    duration, console = simulation.scenario.duration, Console(stderr=True)
-    doing = f"Simulating {show(duration)} on the {simulation.engine} engine"
+    run: Callable[[Path, Callable[[int], None]], Result]
+    if isinstance(scenario, Scenario):
+        run = partial(run_and_report, Simulation(scenario, engine, notify=_note))
+    else:
+        run = partial(run_converter, ConverterSimulation(scenario, engine, notify=_note))
+    duration, console = scenario.duration, Console(stderr=True)
+    doing = f"Simulating {show(duration)} on the {engine} engine"
     quarters = [1, 2, 3]
 
     def show_progress(now: int) -> None:
@@ -71,10 +82,10 @@ def _run(simulation: "Simulation", folder: Path) -> "Outcome":
 
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task(doing, total=duration)
-        return run_and_report(simulation, folder, show_progress)
+        return run(folder, show_progress)
 
 
-def _tell(outcome: "Outcome") -> None:
+def _tell(outcome: "Result") -> None:
     from ledcore_sim.report.log import stamp
 
     lines = [f"{stamp(entry.time):>14}  {entry.text}" for entry in outcome.log]

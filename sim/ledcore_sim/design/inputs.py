@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ledcore.errors import LedcoreError
-from ledcore.options import Span
+from ledcore.options import Choice, Span
 
 
 @dataclass(frozen=True)
@@ -52,11 +52,11 @@ class Percentage:
 class Input:
     """One flag. `default` is written as a user would write it."""
 
-    kind: Span | Count | Percentage
+    kind: Span | Count | Percentage | Choice
     default: str
     meaning: str
 
 
-def need(kind: Span | Count | Percentage, default: str, meaning: str) -> Any:
+def need(kind: Span | Count | Percentage | Choice, default: str, meaning: str) -> Any:
     """Declare a field of a family's `Needs`."""
     return field(metadata={"input": Input(kind, default, meaning)})

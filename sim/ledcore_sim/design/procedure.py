@@ -34,6 +34,7 @@ class Procedure:
     needs: type
     work: Callable[[Any], Design]
     write_scenario: Callable[[str, Any, Design], str]
+    fitted: str = "with E96"  # The heading of the second column.
 
     @property
     def inputs(self) -> dict[str, Input]:

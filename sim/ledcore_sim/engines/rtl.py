@@ -23,7 +23,7 @@ class RtlEngine:
         self.outputs = self._cores.outputs
         for reset in 1, 0:
             for device in range(devices):
-                self.drive(device, {"rst": reset, "scl_i": 1, "sda_i": 1})
+                self.drive(device, {"rst": reset, **chip.idle_bus})
             self._cores.run_through(SETTLING_CYCLES)
 
     def drive(self, device: int, pins: Mapping[str, int]) -> None:

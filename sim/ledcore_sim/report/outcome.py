@@ -3,55 +3,31 @@
 from dataclasses import dataclass
 
 from ..scenario import Scenario
-from ..simulation import Verdict
-from ..timescale import SECOND
-from .log import Entry
 from .power import PowerMeter
+from .result import Result
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Outcome(Result):
     """`supply_voltage` and each device's `registers` are those at the end.
 
     `power` covers the whole run, and `final_power` its last tenth.
     """
 
     scenario: Scenario
-    engine: str
-    log: list[Entry]
-    verdicts: list[Verdict]
-    supply_voltage: list[float]
     registers: list[dict[str, int]]
     power: PowerMeter
     final_power: PowerMeter
 
-    @property
-    def failures(self) -> list[Verdict]:
-        return [verdict for verdict in self.verdicts if not verdict.passed]
-
-    def conclusion(self) -> list[str]:
-        """Return the result in a few sentences."""
-        power, count = self.final_power, len(self.verdicts)
-        lines = [
-            f"Supply {n} ends at {volts:.2f} V." for n, volts in enumerate(self.supply_voltage)
-        ]
-        lines.append(
+    def _finding(self) -> str:
+        power = self.final_power
+        return (
             f"Over the last tenth of the run the optimizer saves {power.saved:.2f} W,"
             f" {power.share_saved * 100:.1f} % of the power at full supply voltage."
         )
-        if count:
-            lines.append(f"Expectations met: {count - len(self.failures)} of {count}.")
-        return lines
 
-    def summary(self) -> dict[str, object]:
-        """Return the contents of summary.json, in seconds, volts and watts."""
+    def _details(self) -> dict[str, object]:
         return {
-            "version": 1,
-            "part": self.scenario.chip.name,
-            "engine": self.engine,
-            "duration": self.scenario.duration / SECOND,
-            "passed": not self.failures,
-            "supply_voltage": [round(volts, 6) for volts in self.supply_voltage],
             "registers": {
                 f"device{device}.{name}" if device else name: value
                 for device, registers in enumerate(self.registers)
@@ -61,9 +37,4 @@ class Outcome:
                 span: {"drawn": round(meter.drawn, 6), "saved": round(meter.saved, 6)}
                 for span, meter in (("whole_run", self.power), ("last_tenth", self.final_power))
             },
-            "events": [{"time": entry.time / SECOND, "text": entry.text} for entry in self.log],
-            "expectations": [
-                {"time": v.time / SECOND, "passed": v.passed, "value": v.value, "text": v.text}
-                for v in self.verdicts
-            ],
         }

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..scenario.converter import ConverterScenario
 from ..scenario.schema import Scenario
 from ..scenario.signals import signals
 from .probe import Array
@@ -17,10 +18,15 @@ class Screen:
     """An `Instrument` that keeps the extremes of each signal in each column of a plot."""
 
     def __init__(
-        self, scenario: Scenario, title: str, names: Sequence[str], start: int, stop: int
+        self,
+        scenario: Scenario | ConverterScenario,
+        title: str,
+        names: Sequence[str],
+        start: int,
+        stop: int,
     ) -> None:
         self.title = title
-        named = signals(scenario)
+        named = signals(scenario) if isinstance(scenario, Scenario) else scenario.signals
         self.signals = {name: named[name] for name in names}
         self.edges = np.linspace(start, stop, COLUMNS + 1)
         self._low = np.full((len(self.signals), COLUMNS), np.inf)

@@ -6,7 +6,9 @@ from contextlib import contextmanager
 from ledcore.errors import LedcoreError
 
 from ..board import Board
+from ..converter.datasheet import STRINGS
 from ..timescale import NS, SECOND, show
+from .converter import ConverterEvent, ConverterExpect, ConverterScenario
 from .limits import Limits
 from .schema import Event, Scenario, Table, nth, unknown
 from .signals import signals
@@ -44,6 +46,10 @@ def check(scenario: Scenario) -> None:
             check_names("register", [expect.register_name], scenario.chip.registers)
             check_names("signal", [expect.signal], names)
             Limits.of(expect, names)
+    _check_plots(scenario, names)
+
+
+def _check_plots(scenario: Scenario | ConverterScenario, names: Collection[str]) -> None:
     for number, plot in enumerate(scenario.plot, 1):
         with located(f"[[plot]] {number}"):
             stop = scenario.duration if plot.stop is None else plot.stop
@@ -93,7 +99,7 @@ def _check_lengths(table: Table, count: int, thing: str) -> None:
             )
 
 
-def _check_time(scenario: Scenario, key: str, time: int) -> None:
+def _check_time(scenario: Scenario | ConverterScenario, key: str, time: int) -> None:
     if time > scenario.duration:
         raise LedcoreError(
             f"{key} {show(time)} is after the end: use up to {show(scenario.duration)},"
@@ -114,3 +120,40 @@ def check_names(kind: str, names: Iterable[str | None], known: Collection[str]) 
     for name in names:
         if name is not None and name not in known:
             raise LedcoreError(unknown(kind, name, list(known)))
+
+
+def check_converter(scenario: ConverterScenario) -> ConverterScenario:
+    """Return the scenario of a MAX16838, unless it could not run to the end."""
+    scenario.check_cycles()
+    with located("[strings]"):
+        _check_lengths(scenario.strings, STRINGS, "string")
+    with located("[pwm]"):
+        _check_lengths(scenario.pwm, 1, "PWM input")
+    for number, event in enumerate(scenario.event, 1):
+        with located(f"[[event]] {number}"):
+            _check_converter_event(scenario, event)
+    for number, expect in enumerate(scenario.expect, 1):
+        with located(f"[[expect]] {number}"):
+            _check_converter_expect(scenario, expect)
+    _check_plots(scenario, scenario.signals)
+    return scenario
+
+
+def _check_converter_event(scenario: ConverterScenario, event: ConverterEvent) -> None:
+    _check_time(scenario, "at", event.at)
+    if event.pwm:
+        _check_lengths(event.pwm, 1, "PWM input")
+    if event.leds and event.leds > (has := nth(scenario.strings.leds, event.short or 0)):
+        raise LedcoreError(f"cannot short {event.leds} LEDs of string {event.short}: it has {has}")
+
+
+def _check_converter_expect(scenario: ConverterScenario, expect: ConverterExpect) -> None:
+    due = scenario.due(expect)
+    _check_time(scenario, "at", due)
+    check_names("signal", [expect.signal], scenario.signals)
+    scenario.limits(expect)
+    if expect.span > due:
+        raise LedcoreError(
+            f"{'average' if expect.average else 'throughout'} {show(expect.span)} reaches back"
+            f" before the start: use up to {show(due)}"
+        )

@@ -11,7 +11,8 @@ from pydantic import ValidationError
 
 from ledcore.errors import LedcoreError, either
 
-from .checks import check, located
+from .checks import check, check_converter, located
+from .converter import ConverterScenario, is_for_converter
 from .schema import VERSION, Scenario
 
 LARGEST_FILE = 1_000_000
@@ -20,7 +21,7 @@ _EXAMPLES = files("ledcore_sim") / "examples"
 # do no harm in a comment, and are refused in a value.
 _LEGACY_SIGNS = {0xDCB5: "µ", 0xDCB0: "°"}
 _LISTS = ("supply", "event", "expect", "plot")
-_TABLES = (*_LISTS, "strings", "pwm")
+_TABLES = (*_LISTS, "strings", "pwm", "converter")
 
 
 def example_names() -> list[str]:
@@ -29,7 +30,7 @@ def example_names() -> list[str]:
     return sorted(name.removesuffix(".toml") for name in names if name.endswith(".toml"))
 
 
-def load_scenario(source: str | os.PathLike[str]) -> Scenario:
+def load_scenario(source: str | os.PathLike[str]) -> Scenario | ConverterScenario:
     """Return the scenario in the file `source`, or failing that the example of that name."""
     name, path = os.fspath(source), Path(source)
     try:
@@ -49,7 +50,7 @@ def load_scenario(source: str | os.PathLike[str]) -> Scenario:
         return parse_scenario(_decode(data))
 
 
-def parse_scenario(text: str) -> Scenario:
+def parse_scenario(text: str) -> Scenario | ConverterScenario:
     """Return the scenario that the TOML `text` describes."""
     try:
         data = tomllib.loads(text)
@@ -60,6 +61,8 @@ def parse_scenario(text: str) -> Scenario:
     if isinstance(version, int) and version > VERSION:
         raise LedcoreError(f"version {version} is newer than {VERSION}: upgrade ledcore")
     try:
+        if is_for_converter(data):
+            return check_converter(ConverterScenario.model_validate(data))
         scenario = Scenario.model_validate(data)
     except ValidationError as error:
         raise LedcoreError(_explain(error)) from None

@@ -9,6 +9,7 @@ from ledcore.errors import LedcoreError
 from ..engines import start_engine
 from ..i2c_host import I2CHost, Waveform
 from ..scenario.checks import check_device, check_names
+from ..scenario.converter import ConverterScenario
 from ..scenario.limits import Limits
 from ..scenario.schema import Expect, Scenario
 from ..scenario.signals import signals
@@ -29,11 +30,13 @@ class Simulation:
 
     def __init__(
         self,
-        scenario: Scenario,
+        scenario: Scenario | ConverterScenario,
         engine: str = "rtl",
         *,
         notify: Callable[[str], None] = lambda _: None,
     ) -> None:
+        if isinstance(scenario, ConverterScenario):
+            raise LedcoreError("the max16838 has no bus: run its scenario with `ledcore sim`")
         self.scenario = scenario
         self.engine = engine
         self.board = scenario.board()
