@@ -5,11 +5,10 @@ from ..plan import Configuration, Suite
 MODULES = ("random_inputs", "converter", "dimming", "faults", "power", "soft_start")
 
 
-def _corner(frequency: str, clock: str, *modules: str, verilator: bool = False) -> Configuration:
-    """Verilator's builds cost more than its runs, so most corners are left to Icarus."""
+def _corner(frequency: str, clock: str, simulator: str, *modules: str) -> Configuration:
+    """Icarus builds at no cost and Verilator runs at little, so the fast clock is Verilator's."""
     settings = {"frequency": frequency, "clock": clock, "soft_start": "320us"}
-    simulators = ["icarus", "verilator"] if verilator else ["icarus"]
-    return Configuration(f"{frequency}@{clock}", settings, modules, simulators)
+    return Configuration(f"{frequency}@{clock}", settings, modules, [simulator])
 
 
 MAX16838 = Suite(
@@ -17,11 +16,10 @@ MAX16838 = Suite(
     MODULES,
     [
         Configuration("true-timing", {}, MODULES, simulators=["verilator"]),
-        _corner("600kHz", "40MHz", *MODULES),
-        _corner("2MHz", "40MHz", *MODULES, verilator=True),
-        _corner("200kHz", "100MHz", "converter", "dimming", verilator=True),
-        _corner("200kHz", "40MHz", "converter"),
-        _corner("600kHz", "100MHz", "converter"),
-        _corner("2MHz", "100MHz", "converter", "faults"),
+        _corner("200kHz", "100MHz", "verilator", "random_inputs", "converter", "dimming"),
+        _corner("2MHz", "100MHz", "verilator", *MODULES),
+        _corner("200kHz", "40MHz", "icarus", "converter"),
+        _corner("600kHz", "40MHz", "icarus", *MODULES),
+        _corner("2MHz", "40MHz", "icarus", *MODULES),
     ],
 )

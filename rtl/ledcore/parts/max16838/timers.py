@@ -10,7 +10,7 @@ from .options import FREQUENCY, Options
 
 SOFT_START_BITS = 6
 BLANKING = 66e-9
-FASTEST_SYNC = 1.5
+SLOWEST_SYNC, FASTEST_SYNC = 1.1, 1.5
 SYNC_WINDOW = 0.6  # Of a period. The fastest sync has its edges at 2/3, less a clock of jitter.
 # The electrical table's duty limit at the lowest and the highest frequency.
 LEAST_DUTY, TYPICAL_DUTY, MOST_DUTY = (0.87, 0.83), (0.90, 0.85), (0.95, 0.91)
@@ -23,24 +23,26 @@ def duty_at(frequency: float, column: tuple[float, float]) -> float:
 
 
 def _plan_duty(frequency: float, clocks: float) -> tuple[Share, int]:
-    """Return the share nearest to the typical duty that keeps to the table, and the rest after it.
+    """Return the share of a period of `clocks` that suits the table best, and the rest after it.
 
     The rest holds the longest pulse to the most duty, however soon the next cycle starts. It must
     still fit between the pulses of the fastest sync, whose cycles differ by a clock.
     """
     least, typical, most = (duty_at(frequency, c) for c in (LEAST_DUTY, TYPICAL_DUTY, MOST_DUTY))
-    period, hurried = round(clocks), math.floor(clocks / FASTEST_SYNC)
+    period, fastest, slowest = round(clocks), clocks / FASTEST_SYNC, clocks / SLOWEST_SYNC
+    hurried = range(math.floor(fastest), math.floor(slowest) + 1)
 
     def rest(share: Share) -> int:
         return math.ceil(share.of(period) / most) - share.of(period)
 
     def fits(share: Share) -> bool:
-        return least <= share.of(period) / period <= most and hurried - share.of(
-            hurried + 1
-        ) >= rest(share)
+        gap = hurried[0] - share.of(hurried[0] + 1)
+        return least <= share.of(period) / period <= most and gap >= rest(share)
 
     def error(share: Share) -> tuple[float, float]:
-        return abs(share.of(period) / period - typical), abs(share.of(hurried) / hurried - typical)
+        """First what the least duty lacks under sync, then the distance from the typical duty."""
+        lack = max(least * min(cycle + 1, slowest) - share.of(cycle) for cycle in hurried)
+        return max(0, lack), abs(share.of(period) / period - typical)
 
     shares = (Share(every, lead) for every in range(5, 17) for lead in range(3 * every))
     best = min(filter(fits, shares), key=error)
