@@ -49,19 +49,23 @@ DESIGNS = [
     part("msl2041", 750, 100e6),
     part("msl2042", 950, 100e6),
     part("msl2042", None, 100e6, clock="100MHz"),
+    part("max16838", 400, 100e6),
+    part("max16838", 400, 100e6, frequency="2MHz"),
+    part("max16838", 400, 100e6, clock="100MHz"),
+    part("max16838", 400, 100e6, clock="100MHz", frequency="200kHz"),
 ]
 
 
 def main() -> int:
     over = False
-    print(f"{'':16} {'cells':>6} {'budget':>6} {'MHz':>6} {'needs':>6}")
+    print(f"{'':22} {'cells':>6} {'budget':>6} {'MHz':>6} {'needs':>6}")
     with ThreadPoolExecutor(2) as pool:
         sizes = pool.map(lambda design: measure(design.verilog(), "top"), DESIGNS)
         for design, size in zip(DESIGNS, sizes, strict=True):
             misses = size.cells > (design.most_cells or size.cells) or size.fmax < design.least_fmax
             over |= misses
             print(
-                f"{design.title:16} {size.cells:6} {design.most_cells or '':6} "
+                f"{design.title:22} {size.cells:6} {design.most_cells or '':6} "
                 f"{size.fmax / 1e6:6.1f} {design.least_fmax / 1e6:6.0f}{'  MISSED' * misses}",
                 flush=True,
             )
