@@ -1,6 +1,6 @@
 """Dimming, COMP hold and the narrow-pulse mode (D1 to D4)."""
 
-from ledcore_sim.timescale import NS, US
+from ledcore_sim.timescale import MS, NS, US
 
 from .bench import BOTH, LOCK_PULSES, MAX16838Bench, test
 
@@ -18,6 +18,23 @@ async def the_sinks_follow_dim_and_keep_each_width(bench: MAX16838Bench) -> None
         bench.expect_time("dim to sink_on", rise - since, 1, bench.follow)
         bench.expect_time("dim to sink_on", fall - since - width, 1, bench.follow)
         bench.expect_time("width", fall - rise, width - clock + 1, width + clock - 1)
+
+
+@test()
+async def dimming_reaches_5000_to_1_at_200_hz(bench: MAX16838Bench) -> None:
+    """The output is at its target, so `peak_current` keeps the switch off."""
+    bench.drive(peak_current=1)
+    for _ in range(3):
+        await bench.blip("dim", US)
+        await bench.wait(5 * MS - US)
+    changes = bench.device.changes("sink_on")
+    bench.expect("sink_on", [change.value for change in changes], [BOTH, 0] * 3)
+    for rise, fall in zip(changes[::2], changes[1::2], strict=True):
+        width = fall.time - rise.time
+        bench.expect_time("width", width, US - bench.clocks(1) + 1, US + bench.clocks(1) - 1)
+    narrow_from = changes[1].time + bench.latency
+    for pin, level in {"ov_regulate": 1, "comp_hold": 0, "ndrv": 0, "flt_oe": 0}.items():
+        bench.expect_steady(pin, level, narrow_from)
 
 
 @test()
