@@ -4,7 +4,7 @@ module duty_proof (input clk, input [17:0] any);
   // The limits, from the electrical table.
   parameter LONGEST_PULSE = 0, CLOSEST_RISES = 0, MOST_PER_10000 = 0;
   // The core's own constants. Only the lemmas use them.
-  parameter PERIOD = 0, SHORTEST = 0, EVERY = 0, LEAD = 0, PULSE = 0, REST = 0;
+  parameter PERIOD = 0, SHORTEST = 0, EVERY = 0, LEAD = 0, PULSE = 0, RATIO = 0;
 
   reg started = 0;
   wire ndrv;
@@ -39,9 +39,12 @@ module duty_proof (input clk, input [17:0] any);
   (* hierconn *) wire [BITS-1:0] \core.running.oscillator.age ;
   (* hierconn *) wire [BITS-1:0] \core.running.duty.earned , \core.running.duty.allowed ;
   (* hierconn *) wire [$clog2(EVERY)-1:0] \core.running.duty.turn ;
-  (* hierconn *) wire [$clog2(REST)-1:0] \core.running.switch.rest.count ;
+  (* hierconn *) wire [$clog2(RATIO + 1)-1:0] \core.running.switch.rest.worked ;
+  (* hierconn *) wire [$clog2(PERIOD / RATIO + 1)-1:0] \core.running.switch.rest.owed ;
   wire wrap = \core.running.oscillator.wrap ;
-  wire [9:0] age = \core.running.oscillator.age , rested = \core.running.switch.rest.count ;
+  wire [9:0] age = \core.running.oscillator.age ;
+  wire [9:0] worked = \core.running.switch.rest.worked , owed = \core.running.switch.rest.owed ;
+  wire [9:0] rested = since - width;
   wire [9:0] turns = age + LEAD + 1;
   wire [BITS-1:0] earned = age - turns / 10'(EVERY);
 
@@ -54,7 +57,8 @@ module duty_proof (input clk, input [17:0] any);
     assert (\core.running.duty.allowed < PULSE && width <= PULSE && width <= since);
     if (ndrv) assert (age <= \core.running.duty.allowed );
     if (ndrv) assert (was_high ? width == age && since == age : age == 0);
-    if (!ndrv) assert (age <= since && width + rested <= since);
-    assert (rested < REST);
+    if (ndrv) assert (owed * RATIO + worked == age && worked <= RATIO && (worked > 0 || age == 0));
+    // A reset forgets what is owed, but it also starts a whole cycle.
+    if (!ndrv) assert (age <= since && (width <= (rested + owed + 1) * RATIO || age <= rested));
   end
 endmodule

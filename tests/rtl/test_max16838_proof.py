@@ -30,7 +30,7 @@ def prove(folder, clock, frequency, **limits):
         "EVERY": timers.duty.every,
         "LEAD": timers.duty.lead,
         "PULSE": timers.duty.of(timers.period),
-        "REST": timers.rest,
+        "RATIO": timers.rest_ratio,
     } | limits
     (folder / "core.v").write_text(generated("max16838", clock=clock, frequency=frequency))
     shutil.copy(Path(__file__).with_name("max16838_duty.sv"), folder / "proof.sv")

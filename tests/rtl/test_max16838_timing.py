@@ -40,11 +40,13 @@ def test_every_frequency_has_a_duty_limit_inside_the_table(clock):
         timers, (least, most) = Timers(Options(clock=clock, frequency=frequency)), table(frequency)
         pulse = timers.duty.of(timers.period)
         assert least <= pulse / timers.period
-        assert pulse / (pulse + timers.rest) <= most
-        exact = timers.period >= 80 or (clock, frequency) == (40e6, 600e3)  # S2
+        assert pulse <= (timers.period - pulse) * timers.rest_ratio  # No pulse is left out.
+        assert timers.rest_ratio / (timers.rest_ratio + 1) <= most
+        exact = timers.period >= 60 or (clock, frequency) == (100e6, 2e6)  # S2
         for percent in range(110, 151):
             cycle = clock / frequency / percent * 100
             shorter, longer = math.floor(cycle), math.ceil(cycle)
             assert shorter >= timers.shortest_cycle
-            assert shorter - timers.duty.of(longer) >= timers.rest  # No pulse is left out.
+            widest = timers.duty.of(longer)
+            assert widest <= (shorter - widest) * timers.rest_ratio
             assert timers.duty.of(shorter) >= least * cycle - (0 if exact else 2)

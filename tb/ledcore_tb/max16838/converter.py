@@ -8,7 +8,7 @@ from .duty_monitor import SHORTEST_CYCLE
 
 COMPARATORS = ["peak_current", "current_limit"]
 SYNC_CLOCKS = 6  # S1
-FINE_PERIOD = 80  # Clocks (S2)
+FINE_PERIOD = 60  # Clocks (S2)
 
 
 @test()
@@ -120,8 +120,8 @@ async def _expect_lock(bench: MAX16838Bench, period: int, count: int) -> None:
     edges = bench.sync_edges[LOCK_PULSES - 1 :][:count]
     pulses = [pulse for pulse in bench.monitor.pulses if edges[0] < pulse.rise < edges[-1] + period]
     bench.expect("pulses while locked", len(pulses), count)
-    default = (bench.options.clock, bench.options.frequency) == (40e6, 600e3)
-    lack = 0 if default or bench.period >= bench.clocks(FINE_PERIOD) else bench.clocks(2)
+    fastest = (bench.options.clock, bench.options.frequency) == (100e6, 2e6)
+    lack = 0 if fastest or bench.period >= bench.clocks(FINE_PERIOD) else bench.clocks(2)
     least, most = bench.duty.least * period - lack, bench.duty.most * period
     for edge, pulse in zip(edges, pulses, strict=True):
         bench.expect_time("sync to ndrv", pulse.rise - edge, 1, bench.clocks(SYNC_CLOCKS))

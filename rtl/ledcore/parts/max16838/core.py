@@ -78,7 +78,7 @@ class MAX16838(Core):
         timers = self._timers
         m.submodules.duty = duty = DutyLimit(period=timers.period, share=timers.duty)
         m.submodules.switch = switch = SwitchLatch(
-            period=timers.period, blanking=timers.blanking, rest=timers.rest
+            period=timers.period, blanking=timers.blanking, rest_ratio=timers.rest_ratio
         )
         peak_current = synchronised(m, self.peak_current)
         for block in duty, switch:

@@ -23,21 +23,25 @@ def duty_at(frequency: float, column: tuple[float, float]) -> float:
 
 
 def _plan_duty(frequency: float, clocks: float) -> tuple[Share, int]:
-    """Return the share of a period of `clocks` that suits the table best, and the rest after it.
+    """Return the share of a period of `clocks` that suits the table best, and the rest's ratio.
 
-    The rest holds the longest pulse to the most duty, however soon the next cycle starts. It must
-    still fit between the pulses of the fastest sync, whose cycles differ by a clock.
+    The rest holds every pulse to the most duty, however soon the next cycle starts. It must still
+    fit between the pulses of a steady sync, whose cycles differ by a clock.
     """
     least, typical, most = (duty_at(frequency, c) for c in (LEAST_DUTY, TYPICAL_DUTY, MOST_DUTY))
     period, fastest, slowest = round(clocks), clocks / FASTEST_SYNC, clocks / SLOWEST_SYNC
     hurried = range(math.floor(fastest), math.floor(slowest) + 1)
+    ratio = math.floor(round(most / (1 - most), 9))
 
-    def rest(share: Share) -> int:
-        return math.ceil(share.of(period) / most) - share.of(period)
+    def can_rest(pulse: int, cycle: int) -> bool:
+        return pulse <= (cycle - pulse) * ratio
 
     def fits(share: Share) -> bool:
-        gap = hurried[0] - share.of(hurried[0] + 1)
-        return least <= share.of(period) / period <= most and gap >= rest(share)
+        return (
+            share.of(period) >= least * period
+            and can_rest(share.of(period), period)
+            and all(can_rest(share.of(cycle + 1), cycle) for cycle in hurried)
+        )
 
     def error(share: Share) -> tuple[float, float]:
         """First what the least duty lacks under sync, then the distance from the typical duty."""
@@ -45,8 +49,7 @@ def _plan_duty(frequency: float, clocks: float) -> tuple[Share, int]:
         return max(0, lack), abs(share.of(period) / period - typical)
 
     shares = (Share(every, lead) for every in range(5, 17) for lead in range(3 * every))
-    best = min(filter(fits, shares), key=error)
-    return best, rest(best)
+    return min(filter(fits, shares), key=error), ratio
 
 
 class Timers:
@@ -56,7 +59,7 @@ class Timers:
         clock, frequency = options.clock, options.frequency
         self.period = round(clock / frequency)
         self.shortest_cycle = round(SYNC_WINDOW * self.period)
-        self.duty, self.rest = _plan_duty(frequency, clock / frequency)
+        self.duty, self.rest_ratio = _plan_duty(frequency, clock / frequency)
         # The first sample after the blanking time spends one more clock in the synchroniser.
         self.blanking = cycles_within(BLANKING, clock) + 2
 
