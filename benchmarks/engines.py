@@ -102,6 +102,7 @@ def judge(what: str, figure: float, *, least: float = 0, most: float = float("in
 
 def main() -> int:
     scenario = load_scenario(EXAMPLE)
+    assert isinstance(scenario, Scenario)
     spent, simulated = race(scenario), scenario.duration / SECOND
     print(f"{EXAMPLE}, {simulated:g} s simulated:")
     for name, seconds in spent.items():

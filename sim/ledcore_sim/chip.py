@@ -19,7 +19,7 @@ class Family:
     """What the parts of one datasheet have in common."""
 
     front_end: FrontEnd
-    model: Callable[[str, Any], PinModel]
+    model: Callable[[str, Any], MSL204xModel | PinModel]
     broadcast_id: int
     faults: Mapping[str, str]  # Each register with a bit a string, and what that string is.
 

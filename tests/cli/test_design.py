@@ -48,8 +48,8 @@ def test_the_scenario_runs_in_ledcore_sim_and_fails_on_a_false_short(ledcore, fl
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("design", "use msl2041 or msl2042"),
-        ("design max9", "unknown part 'max9': use msl2041 or msl2042"),
+        ("design", "use msl2041, msl2042"),
+        ("design max9", "unknown part 'max9': use msl2041, msl2042"),
         ("desing", "Did you mean 'design'"),
         ("design msl2042 --led 3", "--led"),
         ("design msl2042 --leds", "--leds"),

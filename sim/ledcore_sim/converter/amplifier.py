@@ -3,7 +3,7 @@
 from .components import Components
 from .datasheet import COMP_CURRENT, CS_LIMIT, SLOPE_PER_CYCLE, TRANSCONDUCTANCE
 
-# The datasheet gives no clamp. Above this the current limit ends every pulse, so COMP has no effect.
+# The datasheet gives no clamp. Above this the current limit ends every pulse, whatever COMP is.
 CEILING = CS_LIMIT + SLOPE_PER_CYCLE
 
 

@@ -40,6 +40,7 @@ class ConverterBoard:
         self.points = [(0.0, 0.0)] * 2  # The voltage on each OUT pin, and the current into it.
         self.headroom = 0.0  # What the minimum-voltage detector gives.
         self.ov = 0.0
+        self.jumps = 0  # Counts the moments at which the OUT pins or COMP may have jumped.
         self._components = components
         self._slope = sheet.SLOPE_PER_CYCLE * frequency
         self._divider = components.r1_ov + components.r2_ov
@@ -62,6 +63,7 @@ class ConverterBoard:
         pins["temp_trip"] = int(self.die_temperature > sheet.TRIP_TEMPERATURE)
         pins["temp_warm"] = int(self.die_temperature > sheet.RESUME_TEMPERATURE)
         if self._outputs:
+            self.jumps += 1
             self._sense_output(0.0)
 
     def drive(self, outputs: Mapping[str, int]) -> None:
@@ -70,6 +72,7 @@ class ConverterBoard:
         known["ndrv"] = outputs["ndrv"]
         if known != outputs:
             known.update(outputs)
+            self.jumps += 1
             self._sense_output(0.0)
         if outputs["ndrv"] and not stage.switch_on:
             self._pulse_began, self._pulse_ends_at = self.now, self.amplifier.comp

@@ -31,7 +31,7 @@ class ConverterCircuit(Circuit):
             board.drive(outputs)
 
     def sample(self) -> list[float]:
-        """Measure everything, in the order of `ConverterScenario.channels`."""
+        """Measure everything, in the order of `ConverterScenario.channels`; then `jumps`."""
         board, stage, [inputs], [outputs] = (
             self.converter,
             self.converter.stage,
@@ -42,5 +42,5 @@ class ConverterCircuit(Circuit):
             stage.voltage, board.ov, stage.current, board.amplifier.comp, board.headroom,
             *board.points[0], *board.points[1], stage.v_in,
             board.die_temperature, 1 - outputs["flt_oe"],
-            *inputs.values(), *self._in_port_order(outputs),
+            *inputs.values(), *self._in_port_order(outputs), board.jumps,
         ]  # fmt: skip

@@ -18,7 +18,7 @@ SWITCH_RESISTANCE = 0.15
 TRANSCONDUCTANCE = 600e-6
 COMP_CURRENT = 400e-6
 
-# The table has no dropout voltage. A sink takes up to 0.5 V of ripple about 1 V, which implies this.
+# The table has no dropout. A sink takes up to 0.5 V of ripple about 1 V, which implies this.
 SINK_DROPOUT = 0.75
 
 # The limits that a design is held to: the table's other columns, and the absolute maximums.

@@ -1,17 +1,17 @@
 """Instruments for waveforms that slope between samples, as a converter's do."""
 
 import math
-from collections.abc import Mapping
 
 import numpy as np
 
 from ..report.probe import Array, Probe
 from ..report.screen import Screen
+from ..report.trace import Trace
 from ..scenario.converter import ConverterScenario
 from ..scenario.signals import Signal
 
 _SMOOTH = ("supply0", "ov", "inductor")
-_SMOOTH_BUT_FOR_SINKS = ("comp", "headroom", "drain0", "drain1", "current0", "current1")
+_SMOOTH_BETWEEN_JUMPS = ("comp", "headroom", "drain0", "drain1", "current0", "current1")
 
 
 class ConverterProbe(Probe):
@@ -21,14 +21,21 @@ class ConverterProbe(Probe):
         self._next_look = 1 << 63
 
 
-def _sloping(signals: Mapping[str, Signal], signal: Signal, rows: Array) -> tuple[Array, Array]:
+class ConverterTrace(Trace):
+    """Leaves out the count of jumps, which is no signal."""
+
+    def take(self, times: Array, rows: Array) -> None:
+        super().take(times, rows[:, :-1])
+
+
+def _sloping(signal: Signal, rows: Array) -> tuple[Array, Array]:
     """Return `signal` at the start and at the end of the time from each row to the next."""
     values = rows[:, signal.column]
     if signal.bit is not None:
         values = values // (1 << signal.bit) % 2
     starts, ends = values[:-1], values[1:]
-    if signal.channel.name in _SMOOTH_BUT_FOR_SINKS:
-        jumps = np.diff(rows[:, signals["sink_on0"].column]) != 0
+    if signal.channel.name in _SMOOTH_BETWEEN_JUMPS:
+        jumps = np.diff(rows[:, -1]) != 0
         return starts, np.where(jumps, starts, ends)
     return starts, ends if signal.channel.name in _SMOOTH else starts
 
@@ -45,7 +52,7 @@ class Window:
 
     def __init__(self, scenario: ConverterScenario, name: str, start: int, stop: int) -> None:
         self.lowest, self.highest, self.mean = math.inf, -math.inf, 0.0
-        self._signals, self._name = scenario.signals, name
+        self._signal = scenario.signals[name]
         self._start, self._stop = start, stop
 
     def take(self, times: Array, rows: Array) -> None:
@@ -53,7 +60,7 @@ class Window:
         if first >= last:
             return
         cuts = np.unique(times.clip(first, last))
-        waveform = times, *_sloping(self._signals, self._signals[self._name], rows)
+        waveform = times, *_sloping(self._signal, rows)
         starts, ends = _at(cuts[:-1], *waveform), _at(cuts[1:], *waveform, before=True)
         self.lowest = float(min(self.lowest, starts.min(), ends.min()))
         self.highest = float(max(self.highest, starts.max(), ends.max()))
@@ -63,12 +70,6 @@ class Window:
 class SlopingScreen(Screen):
     """A `Screen` that joins its samples with straight lines."""
 
-    def __init__(
-        self, scenario: ConverterScenario, title: str, names: list[str], start: int, stop: int
-    ) -> None:
-        super().__init__(scenario, title, names, start, stop)
-        self._all_signals = scenario.signals
-
     def take(self, times: Array, rows: Array) -> None:
         if len(times) < 2 or times[-1] <= self.edges[0] or times[0] >= self.edges[-1]:
             return
@@ -76,6 +77,6 @@ class SlopingScreen(Screen):
         finer = rows[times.searchsorted(cuts, "right") - 1]
         for signal in self.signals.values():
             if signal.channel.unit:
-                waveform = _sloping(self._all_signals, signal, rows)
+                waveform = _sloping(signal, rows)
                 finer[:, signal.column] = _at(cuts, times, *waveform)
         super().take(cuts, finer)

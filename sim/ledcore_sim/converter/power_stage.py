@@ -1,4 +1,4 @@
-"""The inductor, switch, diode and output capacitor, each phase in closed form. Times are seconds."""
+"""The inductor, switch, diode and output capacitor, each phase in closed form, in SI units."""
 
 import math
 

@@ -9,10 +9,9 @@ from ..report.page import page
 from ..report.result import Result
 from ..report.run import FILES, REPORT, SUMMARY, TRACE
 from ..report.staging import staged
-from ..report.trace import Trace
 from ..scenario.converter import ConverterScenario
 from ..timescale import MS, SECOND
-from .instruments import SlopingScreen, Window
+from .instruments import ConverterTrace, SlopingScreen, Window
 from .simulation import ConverterSimulation
 
 _MEASURED = ("supply0", "inductor", "comp", "headroom", "current0", "current1")
@@ -54,7 +53,7 @@ def run_converter(
     """Run a new `simulation` and write `FILES` in `folder`. `progress` is told the time."""
     scenario, end = simulation.scenario, simulation.scenario.duration
     with staged(folder, FILES) as stage, (stage / TRACE).open("w", encoding="ascii") as file:
-        trace, plots = Trace(file, scenario.channels), _screens(scenario)
+        trace, plots = ConverterTrace(file, scenario.channels), _screens(scenario)
         whole_run, last_tenth = (
             {name: Window(scenario, name, start, end) for name in _MEASURED}
             for start in (0, end - end // 10)

@@ -84,6 +84,13 @@ class PairTable(Table):
     leds: Annotated[int | tuple[int, ...], checked(v.shared_or_each(v.whole(1, 30)))]
     vf: Annotated[float | tuple[float, ...], checked(v.shared_or_each(v.quantity(0.5, 45, "V")))]
 
+    @model_validator(mode="before")
+    @classmethod
+    def _sets_no_current(cls, data: object) -> object:
+        if isinstance(data, dict) and "current" in data:
+            raise ValueError("current is set by a resistor: give r_iset in [converter] instead")
+        return data
+
 
 class ConverterEvent(Table):
     """[[event]]. A `sync` of 0 stops the external clock."""
@@ -176,7 +183,7 @@ class ConverterScenario(Table):
     @cached_property
     def signals(self) -> dict[str, Signal]:
         """The signals by name. A port with a bit for each string gives two, such as `sink_on1`."""
-        found = {}
+        found: dict[str, Signal] = {}
         for column, channel in enumerate(self.channels):
             if channel.width == STRINGS:
                 name = channel.name + "_" * channel.name[-1].isdigit()

@@ -8,7 +8,7 @@ from ...converter import datasheet as sheet
 from ...converter.components import switched_inductance
 from ...models.max16838.timers import NARROW_CYCLES
 from ..procedure import Design, Figure
-from .fitting import Exact, Fitted, divider_bottom
+from .fitting import Exact, Fitted
 from .limits import peak_current, warnings
 from .needs import Needs
 
@@ -23,7 +23,7 @@ _ROWS = {
     "R_COMP": ("Ω", "from COMP, in series with C_COMP"),
     "C_COMP": ("F", "puts the zero a decade under the crossover"),
     "R2_OV": ("Ω", "top of the OV divider"),
-    "R1_OV": ("Ω", "bottom of it"),
+    "R1_OV": ("Ω", "bottom of it; the pair also bleeds C_OUT"),
     "R1_EN": ("Ω", "top of the EN divider"),
     "R2_EN": ("Ω", "bottom of it"),
     "R1_CFB": ("Ω", "top of the CFB divider"),
@@ -54,6 +54,8 @@ _ROWS = {
     "T_SYNC": ("s", "longest clock pulse, at 1.5 times F_SW"),
 }
 _COUPLING_RIPPLE = 0.02
+_BOTTOM, _LEAST_BOTTOM = 10e3, 500.0  # Of a divider. EN's may be 10 kΩ to 50 kΩ.
+_BLEED_CYCLES = 150_000  # See `MOST_BLEED_CYCLES`.
 Values = dict[str, float]
 
 
@@ -133,8 +135,10 @@ def _overvoltage(needs: Needs, fit: Exact, found: Values) -> Values:
     """Aim between what narrow pulses need and what the datasheet allows against flicker."""
     least = needs.v_led / sheet.OV_SHARE * sheet.OV_THRESHOLD / sheet.OV_RANGE[0]
     middle = (least + needs.v_led + sheet.MOST_OV_EXCESS) / 2
-    ratio = (needs.v_ov or max(middle, 1.005 * least)) / sheet.OV_THRESHOLD
-    top, bottom = _divider(fit, ratio)
+    ratio = (needs.v_ov or max(middle, least)) / sheet.OV_THRESHOLD
+    bleeder = _BLEED_CYCLES / (found["F_SW"] * found["C_OUT"])
+    bottom = min(max(bleeder / ratio, _LEAST_BOTTOM), _BOTTOM)
+    top, bottom = fit.divider(ratio, bottom, 0 if needs.v_ov else least / sheet.OV_THRESHOLD)
     v_ov = sheet.OV_THRESHOLD * (1 + top / bottom)
     return {
         "R2_OV": top,
@@ -147,13 +151,13 @@ def _overvoltage(needs: Needs, fit: Exact, found: Values) -> Values:
 
 
 def _input_dividers(needs: Needs, fit: Exact, found: Values) -> Values:
-    values = {}
+    values: Values = {}
     if needs.v_on:
-        top, bottom = _divider(fit, needs.v_on / sheet.EN_THRESHOLD)
+        top, bottom = fit.divider(needs.v_on / sheet.EN_THRESHOLD, _BOTTOM)
         values |= {"R1_EN": top, "R2_EN": bottom, "V_ON": sheet.EN_THRESHOLD * (1 + top / bottom)}
         values["V_OFF"] = (sheet.EN_THRESHOLD - sheet.EN_HYSTERESIS) * (1 + top / bottom)
     if needs.v_foldback:
-        top, bottom = _divider(fit, needs.v_foldback / sheet.CFB_THRESHOLD)
+        top, bottom = fit.divider(needs.v_foldback / sheet.CFB_THRESHOLD, _BOTTOM)
         values |= {"R1_CFB": top, "R2_CFB": bottom}
         values["V_FOLDBACK"] = sheet.CFB_THRESHOLD * (1 + top / bottom)
     return values
@@ -165,8 +169,3 @@ def _sync(needs: Needs, fit: Exact, found: Values) -> Values:
     duty = min(0.8, 0.8 + needs.v_sync - 3.4) / needs.v_sync
     capacitor = max(9.862 / found["R_RT"] - 0.144e-3, 0) * 1e-6
     return {"C_SYNC": fit.at_most(capacitor), "T_SYNC": duty / (1.5 * found["F_SW"])}
-
-
-def _divider(fit: Exact, ratio: float) -> tuple[float, float]:
-    bottom = divider_bottom(ratio)
-    return fit.resistor(bottom * (ratio - 1)), bottom

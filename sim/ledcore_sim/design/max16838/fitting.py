@@ -2,7 +2,8 @@
 
 from ..values import e12, e96
 
-_BOTTOMS = [1e4 * 10 ** (step / 96) for step in range(39)]  # To 25 kΩ; EN's may be up to 50 kΩ.
+_STEP = 10 ** (1 / 96)
+_BOTTOMS_TRIED = 29  # Up to twice the one asked for.
 
 
 class Exact:
@@ -22,6 +23,13 @@ class Exact:
     def at_most(self, value: float) -> float:
         return value
 
+    def divider(self, ratio: float, bottom: float, least: float = 0) -> tuple[float, float]:
+        """Return a top and a bottom that divide by `ratio`, and by no less than `least`.
+
+        The bottom may be raised, to find a better pair.
+        """
+        return bottom * (ratio - 1), bottom
+
     def setting(self, product: float, wanted: float, low: float, high: float) -> float:
         """Return the resistor that sets `wanted`, which is `product` over it.
 
@@ -29,7 +37,7 @@ class Exact:
         """
         ohms = self.resistor(product / wanted)
         if low <= wanted <= high and not low <= round(product / ohms, 9) <= high:
-            return self.resistor(ohms * (1.024 if product / ohms > high else 1 / 1.024))
+            return self.resistor(ohms * (_STEP if product / ohms > high else 1 / _STEP))
         return ohms
 
 
@@ -51,11 +59,8 @@ class Fitted(Exact):
     def at_most(self, value: float) -> float:
         return e12(value, at_most=True)
 
-
-def divider_bottom(ratio: float) -> float:
-    """Return the E96 bottom resistor with which an E96 top comes closest to dividing by `ratio`."""
-
-    def error(bottom: float) -> float:
-        return round(abs(1 + e96(bottom * (ratio - 1)) / bottom - ratio), 9)
-
-    return min(map(e96, _BOTTOMS), key=error)
+    def divider(self, ratio: float, bottom: float, least: float = 0) -> tuple[float, float]:
+        bottoms = [e96(bottom * _STEP**step) for step in range(_BOTTOMS_TRIED)]
+        pairs = [(e96(low * (ratio - 1) * up), low) for low in bottoms for up in (1, _STEP)]
+        ratios = {(top, low): round(1 + top / low, 9) for top, low in pairs}
+        return min(pairs, key=lambda pair: (ratios[pair] < least, abs(ratios[pair] - ratio)))

@@ -11,6 +11,11 @@ from ...models.max16838.timers import Duty
 from ..values import show
 from .needs import Needs
 
+# OV lets the switch go again just under the narrow-pulse level, and COMP winds up while the divider
+# bleeds C_OUT down to there. On the virtual board, a time constant of twice this many switching
+# cycles throws the output back up to V_OV for ever.
+MOST_BLEED_CYCLES = 500_000
+
 _Fitted = Mapping[str, float]
 _Warnings = Iterator[tuple[str, str]]
 
@@ -121,6 +126,13 @@ def _loop(needs: Needs, fitted: _Fitted) -> _Warnings:
             f"the equations put the crossover at {show(crossover, 'Hz')}, over a tenth of the"
             " switching frequency, where the loop may ring. Use a larger --inductor.",
         )
+    bleeding = fitted["C_OUT"] * (fitted["R1_OV"] + fitted["R2_OV"])
+    if bleeding * fitted["F_SW"] > MOST_BLEED_CYCLES:
+        yield (
+            "narrow_hunting",
+            "the OV divider bleeds C_OUT so slowly that in narrow-pulse mode the output may hunt"
+            " between 94 % and 100 % of V_OV. Use a smaller --c-out, or add a load to the output.",
+        )
 
 
 def _output(needs: Needs, fitted: _Fitted) -> _Warnings:
@@ -131,6 +143,13 @@ def _output(needs: Needs, fitted: _Fitted) -> _Warnings:
             "ov_too_low",
             f"soft start and narrow pulses may get only {show(narrow, 'V')}, and the strings need"
             f" {show(needs.v_led, 'V')}; a good string can then be taken for open. Raise --v-ov.",
+        )
+    droop = needs.load(fitted["I_OUT"]) * fitted["T_NARROW"] / fitted["C_OUT"]
+    if droop > max(fitted["V_NARROW"] - needs.v_led, 0) + sheet.OUT_REFERENCE - sheet.SINK_DROPOUT:
+        yield (
+            "narrow_droop",
+            f"C_OUT alone feeds a narrow pulse, and droops by up to {show(droop, 'V')}, which takes"
+            " the sinks out of regulation. Use a lower --v-ripple or a larger --c-out.",
         )
     if v_ov > needs.v_led + sheet.MOST_OV_EXCESS:
         yield (
