@@ -85,6 +85,21 @@ async def ov_regulate_is_set_as_a_pulse_ends_and_cleared_during_one(bench: MAX16
 
 
 @test()
+async def a_wide_pulse_is_recognised_though_sync_starts_during_it(bench: MAX16838Bench) -> None:
+    """`dim` rises late in a free cycle, at a phase that the train's cycles never reach."""
+    for phase in bench.phases(bench.period * 0.6, bench.period, count=8):
+        await bench.enter_narrow_mode()
+        await bench.pulses(2)
+        await bench.next_rise()
+        await bench.wait(phase)
+        bench.start_sync(1.5)
+        await bench.dim_pulse(bench.wide)
+        bench.expect_pins(ov_regulate=0)
+        bench.stop_sync()
+        await bench.wait(2 * bench.period)
+
+
+@test()
 async def narrow_pulses_keep_the_converter_switching_in_the_dark(bench: MAX16838Bench) -> None:
     await bench.hold(bench.follow, dim=1)
     since = bench.now

@@ -20,6 +20,6 @@ MAX16838 = Suite(
         _corner("2MHz", "100MHz", "verilator", *MODULES),
         _corner("200kHz", "40MHz", "icarus", "converter"),
         _corner("600kHz", "40MHz", "icarus", *MODULES),
-        _corner("2MHz", "40MHz", "icarus", *MODULES),
+        _corner("2MHz", "40MHz", "icarus", "random_inputs", "converter", "dimming", "faults"),
     ],
 )

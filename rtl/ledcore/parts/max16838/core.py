@@ -51,7 +51,7 @@ class MAX16838(Core):
             power.temp_trip.eq(self.temp_trip),
             power.temp_warm.eq(self.temp_warm),
         ]
-        m.d.sync += self.flt_oe.eq(power.overheated | (fault & ~power.off))  # P3
+        m.d.sync += self.flt_oe.eq(power.overheated | fault)  # P3
         return m
 
     def _wire_oscillator(self, m: Module) -> Oscillator:
