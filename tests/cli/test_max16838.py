@@ -11,11 +11,11 @@ MANUAL = Path(__file__).parents[2] / "docs" / "max16838" / "design.md"
 
 
 def test_a_design_runs_in_ledcore_sim_and_is_reported(ledcore):
-    flags = "--frequency 200kHz --v-ripple 150mV --soft-start 2ms --scenario lamp.toml"
+    flags = "--v-ripple 50mV --soft-start 6.4ms --scenario lamp.toml"
     assert ledcore("design", "max16838", *flags.split())[0] == 0
     text = Path("lamp.toml").read_text().replace("a boost", "<b>")
     Path("lamp.toml").write_text(text, encoding="utf-16", newline="\r\n")
-    status, told, _ = ledcore("sim", "lamp.toml", "--engine", "model", "-o", "out")
+    status, told, _ = ledcore("sim", "lamp.toml", "-o", "out")
     assert status == 0
     assert "Pulses are narrow" in told and "Expectations met: 6 of 6." in told
 

@@ -2,7 +2,15 @@
 
 from dataclasses import dataclass
 
-TOPOLOGIES = ("boost", "sepic")
+from ledcore.options import Choice
+
+
+class _AnyCase(Choice):
+    def parse(self, name: str, value: object) -> str:
+        return super().parse(name, value.lower() if isinstance(value, str) else value)
+
+
+TOPOLOGY = _AnyCase(("boost", "sepic"))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -35,7 +35,8 @@ class ConverterNarrator:
     def _look(self) -> None:
         now, inputs = self._circuit.now, self._inputs
         for pin, text in _RECURRING.items():
-            if inputs[pin]:
+            # A pulse that the PWM comparator is already ending may still cross the limit.
+            if inputs[pin] and not (pin == "current_limit" and inputs["peak_current"]):
                 if now - self._last_high[pin] >= _QUIET:
                     self._say(text)
                 self._last_high[pin] = now
@@ -66,7 +67,8 @@ class ConverterNarrator:
                     self._tell_loss(string)
         if faulty != was_faulty:
             self._say("FLT goes low." if faulty else "FLT is released.", milestone=True)
-            self._cut_off &= self._cut_off if faulty else set()
+            if not faulty:
+                self._cut_off.clear()
 
     def _tell_loss(self, string: int) -> None:
         if self._outputs["sink_on"] >> string & 1 or self._inputs["out_low"] >> string & 1:

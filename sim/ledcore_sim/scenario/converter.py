@@ -7,12 +7,11 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from ledcore.errors import LedcoreError, either
-from ledcore.options import Choice
 
 from ..board import LedString
 from ..converter.board import ConverterBoard
 from ..converter.chip import ConverterChip
-from ..converter.components import TOPOLOGIES, Components
+from ..converter.components import TOPOLOGY, Components
 from ..converter.datasheet import ISET_PRODUCT, STRINGS
 from ..timescale import SECOND, show
 from . import values as v
@@ -32,7 +31,7 @@ _ANALOG = {
 
 def is_for_converter(data: Mapping[str, object]) -> bool:
     """Return whether a file is meant for the MAX16838, even if it misnames the part."""
-    return str(data.get("part")).lower() == PART or "converter" in data
+    return str(data.get("part")).lower() == PART or ("converter" in data and "supply" not in data)
 
 
 def _part(name: str, value: object) -> str:
@@ -54,7 +53,7 @@ _Span = Annotated[int, checked(v.time(1e-9, v.LONGEST_RUN))]
 class ConverterTable(Table):
     """[converter]"""
 
-    topology: Annotated[str, checked(Choice(TOPOLOGIES).parse)] = "boost"
+    topology: Annotated[str, checked(TOPOLOGY.parse)] = "boost"
     v_in: _Input
     inductor: Annotated[float, checked(v.quantity(1e-6, 10e-3, "H"))]
     c_out: Annotated[float, checked(v.quantity(100e-9, 10e-3, "F"))]

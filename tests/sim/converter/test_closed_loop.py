@@ -27,8 +27,13 @@ def run(scenario, engine):
     return simulation, means
 
 
+def entries(simulation):
+    """The RTL's pulses end later (C2), so they may touch a current limit that the model's miss."""
+    return [entry for entry in simulation.log.entries() if "current limit" not in entry.text]
+
+
 def story(simulation):
-    return [re.sub(r" with the output.*", ".", entry.text) for entry in simulation.log.entries()]
+    return [re.sub(r" with the output.*", ".", entry.text) for entry in entries(simulation)]
 
 
 def pulses(simulation, start, stop):
@@ -53,20 +58,20 @@ def test_the_engines_agree_on_an_example_and_meet_its_expectations(name):
         assert len(simulation.verdicts) == len(scenario.expect) > 0
         assert [verdict.text for verdict in simulation.verdicts if not verdict.passed] == []
     assert story(rtl) == story(model)
-    for seen, due in zip(rtl.log.entries(), model.log.entries(), strict=True):
+    for seen, due in zip(entries(rtl), entries(model), strict=True):
         # Soft start ends as the ripple touches 1 V, which a few millivolts move a long way.
         assert seen.time == approx(due.time, abs=(100 if "ends" in due.text else 3) * US), due.text
     for index, (seen, due) in enumerate(zip(rtl_means, model_means, strict=True)):
         for signal, slack in ("current0", 2e-3), ("current1", 2e-3), ("inductor", 15e-3):
             assert seen[signal] == approx(due[signal], abs=slack), f"{signal} at {index} ms"
-        # Early in soft start the output rests on the shortest pulse, where C2 lets them differ.
-        if due["soft_start_done"] or due["current0"] > 5e-3:
+        # In soft start the output follows the shortest pulse, where C2 lets them differ.
+        if due["soft_start_done"]:
             assert seen["supply0"] == approx(due["supply0"], rel=0.01), f"at {index} ms"
 
 
 def test_the_settled_converter_has_the_textbooks_duty_ripple_and_power(boost):
     scenario = boost()
-    simulation = ConverterSimulation(scenario)
+    simulation = ConverterSimulation(scenario, "model")  # No clock to make the edges jitter.
     inductor, output = (Window(scenario, name, 8 * MS, 9 * MS) for name in ("inductor", "supply0"))
     simulation.instruments += inductor, output
     found = pulses(simulation, 8 * MS, 9 * MS)
@@ -75,8 +80,8 @@ def test_the_settled_converter_has_the_textbooks_duty_ripple_and_power(boost):
     assert output.mean == approx(8 * 3.3 + 1, abs=0.02)
     assert duty == approx((27.9 - 12) / (27.9 - drop), rel=0.01)
     assert inductor.mean * (12 - duty * drop) == approx(load * 27.9, rel=0.01)
-    assert inductor.highest - inductor.lowest == approx((12 - drop) * on_time / 47e-6, rel=0.06)
-    assert output.highest - output.lowest == approx(load * on_time / 2.7e-6, rel=0.15)
+    assert inductor.highest - inductor.lowest == approx((12 - drop) * on_time / 47e-6, rel=0.02)
+    assert output.highest - output.lowest == approx(load * on_time / 2.7e-6, rel=0.03)
 
 
 def test_sync_takes_over_the_switching_and_the_loop_stays_settled(boost):

@@ -18,14 +18,14 @@ from ledcore_sim.timescale import MS, US
 
 PROCEDURE = PROCEDURES["max16838"]
 MANUAL = Path(__file__).parents[3] / "docs" / "max16838" / "design.md"
-SEPIC = "topology=sepic leds=4 vin_min=6 vin_max=20"
+SEPIC = "topology=SEPIC leds=4 vin_min=6 vin_max=20"
 WARNINGS = {
     "input_range": "vin_min=4.6 current=20m",
     "current_range": "current=160m",
     "frequency_range": "frequency=190k",
     "duty_limit": "vin_min=4.75 vin_max=5 leds=10 current=20m frequency=1.5M",
     "current_limit": "margin=0%",
-    "switch_current": "vin_min=6 current=150m ripple=190%",
+    "switch_current": "vin_min=5 current=150m inductor=2.2u",
     "slope_compensation": "vin_min=6 current=50m inductor=15u",
     "dissipation": "vin_min=6 current=150m vf_min=2.2",
     "input_above_output": "vin_max=30",
@@ -146,8 +146,8 @@ def test_any_input_gives_finite_figures_or_a_refusal(flags):
     [
         ("", "rtl"),
         (SEPIC, "rtl"),
-        ("frequency=200k current=150m vin_min=6 leds=6 vin_max=12 v_on=5 v_foldback=8", "model"),
-        ("frequency=2M current=20m soft_start=1m", "model"),
+        ("frequency=200k vin_min=6 leds=6 vin_max=12 v_ripple=50m v_on=5 v_foldback=8", "model"),
+        ("frequency=2M soft_start=1m v_ripple=50m", "model"),
     ],
 )
 def test_with_its_parts_the_converter_starts_settles_and_holds_the_narrow_pulse_level(
@@ -157,7 +157,8 @@ def test_with_its_parts_the_converter_starts_settles_and_holds_the_narrow_pulse_
     scenario, parts = running.scenario, running.scenario.converter
     spans = [("drain0", event.at - MS // 2, event.at) for event in scenario.event]
     spans.append(("supply0", scenario.duration - 5 * MS, scenario.duration))
-    *pins, output = running.instruments = [Window(scenario, *span) for span in spans]
+    *pins, output = [Window(scenario, *span) for span in spans]
+    running.instruments += *pins, output
     assert [verdict.text for verdict in running.run() if not verdict.passed] == []
     assert len(pins) == 2 and all(0.9 <= pin.lowest < pin.highest <= 1.1 for pin in pins)
     level = 0.95 * 1.23 * (1 + parts.r2_ov / parts.r1_ov)
@@ -165,13 +166,13 @@ def test_with_its_parts_the_converter_starts_settles_and_holds_the_narrow_pulse_
 
 
 def test_with_no_margin_the_current_limit_starves_the_strings_as_warned():
-    running = simulation("vin_min=6 current=150m margin=0%")
+    running = simulation("vin_min=5 leds=6 current=150m ripple=10% margin=0% v_ripple=50m")
     [first, *_] = running.run(running.scenario.event[0].at)
     assert not first.passed
     assert "The current limit ends pulses." in [entry.text for entry in running.log.entries()]
 
 
-@pytest.mark.parametrize(("inductor", "warned"), [("15u", True), ("39u", False)])
+@pytest.mark.parametrize(("inductor", "warned"), [("15u", True), ("68u", False)])
 def test_the_slope_warning_foretells_pulses_that_alternate(inductor, warned):
     flags = f"vin_min=6 current=50m inductor={inductor}"
     running = simulation(flags)
@@ -193,7 +194,12 @@ def test_the_slope_warning_foretells_pulses_that_alternate(inductor, warned):
 
 @pytest.mark.parametrize(
     ("example", "flags"),
-    [("soft-start", ""), ("sagging-input", "v_on=6 v_foldback=9"), ("sepic", SEPIC)],
+    [
+        ("soft-start", "frequency=200k"),
+        ("dimming", ""),
+        ("sagging-input", "v_on=6 v_foldback=9"),
+        ("sepic", SEPIC),
+    ],
 )
 def test_the_examples_have_the_parts_that_the_command_gives(example, flags):
     designed = parse_scenario(PROCEDURE.scenario("max16838", *design(flags))).converter

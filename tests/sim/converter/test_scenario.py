@@ -58,6 +58,11 @@ def test_a_mistake_in_a_later_table_is_refused_by_name(boost, table, keys, messa
         boost("\n".join([f"[[{table}]]", *keys.split(", ")]))
 
 
+def test_another_parts_scenario_is_told_that_it_has_no_converter(version_1):
+    with pytest.raises(LedcoreError, match="unknown key 'converter'"):
+        parse_scenario(version_1 + "[converter]")
+
+
 def test_the_simulation_for_firmware_says_that_there_is_no_bus(boost):
     with pytest.raises(LedcoreError, match="no bus"):
         Simulation(boost(), "model")

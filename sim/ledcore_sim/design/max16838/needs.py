@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from ledcore.errors import LedcoreError
-from ledcore.options import Choice, Span
+from ledcore.options import Span
 
-from ...converter.components import TOPOLOGIES
+from ...converter.components import TOPOLOGY
 from ...converter.datasheet import OUT_REFERENCE, STRINGS
 from ..inputs import Count, Percentage, need
 from ..values import show
@@ -36,7 +36,7 @@ _INPUT, _LED, _RIPPLE = Span(1, 60, "V"), Span(0.5, 45, "V"), Span(1e-3, 5, "V")
 class Needs:
     """The datasheet works no example. `current`, `frequency` and `ripple` default to its own."""
 
-    topology: str = need(Choice(TOPOLOGIES), "boost", "kind of converter")
+    topology: str = need(TOPOLOGY, "boost", "kind of converter")
     vin_min: float = need(_INPUT, "9V", "lowest input voltage")
     vin_max: float = need(_INPUT, "16V", "highest input voltage")
     current: float = need(Span(1e-3, 1, "A"), "100mA", "current of each string")
