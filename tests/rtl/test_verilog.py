@@ -37,7 +37,7 @@ def test_the_header_names_part_version_and_options(part):
 @each_part
 def test_the_ports_are_in_their_listed_order(part):
     ports = ", ".join(port.name for port in PARTS[part].core.ports())
-    assert f"\nmodule {part}({ports});" in verilog(part)
+    assert f"\nmodule {part}({ports});" in verilog(part).replace("\n,", ",")
 
 
 @each_part
