@@ -120,6 +120,20 @@ def test_with_both_strings_open_the_output_stays_at_the_ov_threshold(boost):
     assert sum("is found open" in text for text in story(simulation)) == 2
 
 
+def test_a_start_at_5000_to_1_reaches_the_narrow_pulse_level_with_no_fault(boost):
+    scenario = boost(duty="0.02%", duration="45ms")
+    simulation, output = (
+        ConverterSimulation(scenario),
+        Window(scenario, "supply0", 40 * MS, 45 * MS),
+    )
+    simulation.instruments.append(output)
+    simulation.run()
+    assert [output.lowest, output.highest] == approx(
+        [0.95 * 1.23 * (1 + 102 / 4.32)] * 2, rel=0.005
+    )
+    assert "FLT goes low." not in story(simulation)
+
+
 def test_a_span_ends_before_an_event_at_its_end_and_can_fail(boost):
     dark = {"duty": "0%", "duration": "0.3ms", "leds": 2}
     tables = '[[event]]\nat = "0.2ms"\nopen = 0\n'
