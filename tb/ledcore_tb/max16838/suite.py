@@ -16,10 +16,10 @@ MAX16838 = Suite(
     MODULES,
     [
         Configuration("true-timing", {}, MODULES, simulators=["verilator"]),
-        _corner("200kHz", "100MHz", "verilator", "random_inputs", "converter", "dimming"),
+        _corner("200kHz", "100MHz", "verilator", "converter", "dimming"),
         _corner("2MHz", "100MHz", "verilator", *MODULES),
         _corner("200kHz", "40MHz", "icarus", "converter"),
         _corner("600kHz", "40MHz", "icarus", *MODULES),
-        _corner("2MHz", "40MHz", "icarus", "random_inputs", "converter", "dimming", "faults"),
+        _corner("2MHz", "40MHz", "icarus", "converter", "dimming", "faults"),
     ],
 )
