@@ -32,11 +32,11 @@ class Bench:
         self.dut = dut
         self.part = find_part(job.part)
         self.options: Any = self.part.options.from_settings(job.settings)
-        self.clock = Clock(clock_period(self.options.clock), job.longest_wait)
+        cores = next(n for n in itertools.count() if not hasattr(dut, f"dut{n}_outputs"))
+        self.clock = Clock(clock_period(self.options.clock), job.longest_wait, cores)
         self.latency = self.clocks(LATENCY_CLOCKS)
         self.random = random.Random(cocotb.RANDOM_SEED)
-        fitted = itertools.takewhile(lambda n: hasattr(dut, f"dut{n}_outputs"), itertools.count())
-        self.devices = [Device(dut, n, self.part.core, self.clock) for n in fitted]
+        self.devices = [Device(dut, n, self.part.core, self.clock) for n in range(cores)]
         self.device = self.devices[0]
 
     @classmethod

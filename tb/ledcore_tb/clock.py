@@ -10,7 +10,7 @@ from cocotb.triggers import Event, First, Timer
 
 from ledcore_sim.timescale import show
 
-# A simulator that spends this many seconds on this many clocks is stuck in a loop.
+# A simulator that spends this many seconds on this many clocks of one core is stuck in a loop.
 WATCHDOG_SECONDS, WATCHDOG_CLOCKS = 120, 20_000
 
 
@@ -20,12 +20,12 @@ class Clock:
     A wait longer than `longest_wait` skips the test.
     """
 
-    def __init__(self, period: int, longest_wait: int | None) -> None:
+    def __init__(self, period: int, longest_wait: int | None, cores: int = 1) -> None:
         self.period = period
         self._longest_wait = longest_wait
         elapsed = round(get_sim_time("ps"))
         self._origin = elapsed + -elapsed % period
-        cocotb.start_soon(self._feed_watchdog())
+        cocotb.start_soon(self._feed_watchdog(WATCHDOG_CLOCKS // cores))
 
     @property
     def now(self) -> int:
@@ -47,7 +47,7 @@ class Clock:
             timer = Timer(duration, "ps")
             await (First(timer, event.wait()) if event else timer)
 
-    async def _feed_watchdog(self) -> None:
+    async def _feed_watchdog(self, clocks: int) -> None:
         while True:
             faulthandler.dump_traceback_later(WATCHDOG_SECONDS, exit=True)
-            await Timer(WATCHDOG_CLOCKS * self.period, "ps")
+            await Timer(clocks * self.period, "ps")

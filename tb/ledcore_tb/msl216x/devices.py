@@ -63,6 +63,7 @@ async def one_device_times_eight_that_are_all_updated_every_frame(bench: MSL216x
     await _set(bench, None, STREN=1 << last, PHDLY={last: 2}, PWM={last: 0})
     await _set(bench, None, GSCPOL=1, PHIPOL=1)
     await _set(bench, 0, GSCCNTR=159, PHICNTR=20 * counts - 1)
+    await bench.wait(bench.setup)
     await _set(bench, 0, GSCINTEN=1, GSCPOL=1, GSCPHISYNCEN=1, PHIINTEN=1, PHIPOL=1)
     rounds = [[bench.random.randrange(1, 4 * counts - 3) for _ in DEVICES] for _ in range(2)]
     for widths in rounds:

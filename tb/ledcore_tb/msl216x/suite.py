@@ -1,7 +1,7 @@
 """The regressions of the MSL2160, MSL2161 and MSL3085."""
 
-from collections.abc import Collection, Sequence
-from functools import partial
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from ledcore_sim.models.msl216x.parts import PARTS
 from ledcore_sim.models.msl216x.register_map import ISTR, PHICNTR, PWM, STRSET, layout
@@ -16,6 +16,7 @@ SHORT_TIMERS = {
     "store_time": "200us",
     "longest_period": "2ms",
 }
+FAST_CLOCK = SHORT_TIMERS | {"clock": "100MHz"}
 EVERY_PART = (
     *("random_traffic", "as_msl2041", "optimizer", "sync", "engine", "time_base", "overflow"),
     *("bursts", "eeprom", "faults", "registers", "power", "direct", "closed_loop", "timers"),
@@ -55,40 +56,48 @@ def _other_options(part: str) -> dict[str, str]:
     return SHORT_TIMERS | other | {"clock": "37MHz", "step_hold": "24us", "recalibration": "480us"}
 
 
-def _suite(part: str, bus: Sequence[str], *, routine: Collection[str]) -> Suite:
-    """`routine` names the modules of 24MHz, and the other configurations, that `make test` runs."""
+def _routine(name: str, settings: Mapping[str, str], *modules: str) -> Configuration:
+    return Configuration(name, settings, modules, ["verilator"])
+
+
+def _extra(name: str, settings: Mapping[str, str], *modules: str) -> Configuration:
+    return replace(_routine(name, settings, *modules), routine=False)
+
+
+def _suite(bus: Sequence[str], sample: Sequence[str], *on_verilator: Configuration) -> Suite:
     modules = (*EVERY_PART, *bus)
-    timed = ("timers", *bus[1:])
-    by_option = ("random_traffic", "as_msl2041", "time_base", "direct", "image", "timers", *bus)
-    by_clock = ("bursts", "time_base", "direct", "faults", *bus)
-    sample = (*ON_ICARUS, *MORE_ON_ICARUS * (part == "msl2160"))
-
-    def verilator(name: str, settings: dict[str, str], modules: Sequence[str]) -> Configuration:
-        return Configuration(name, settings, modules, ["verilator"], routine=name in routine)
-
-    short = partial(verilator, settings=SHORT_TIMERS)
-    return Suite(
-        __package__,
-        (*modules, "devices"),
-        [
-            verilator("one-second", {}, ["recalibration"]),
-            verilator("true-timing", {}, timed),
-            short("eight", modules=["devices"]),
-            short("24MHz", modules=[module for module in modules if module in routine]),
-            short("24MHz-more", modules=[module for module in modules if module not in routine]),
-            verilator("37MHz", _other_options(part), by_option),
-            verilator("100MHz", SHORT_TIMERS | {"clock": "100MHz"}, by_clock),
-            Configuration("sample", SHORT_TIMERS, modules, ["icarus"], sample),
-            Configuration("eight", SHORT_TIMERS, ["devices"], ["icarus"], ["own_address"], False),
-        ],
-        usual_devices=1,
-        devices={"devices": 8},
-    )
+    regression = [*on_verilator, Configuration("sample", SHORT_TIMERS, modules, ["icarus"], sample)]
+    return Suite(__package__, (*modules, "devices"), regression, 1, {"devices": 8})
 
 
+# The three are one design but for the bus and the number of strings, so they share out the rest.
 _I2C = ("i2c_bus", "i2c_timeout")
-# The MSL2161 is the MSL2160 with the MSL3085's bus, so its routine is what involves the bus.
-_BUS_WORK = ("registers", "bursts", "power")
-MSL2160 = _suite("msl2160", ["spi_bus"], routine={"24MHz", "eight", "spi_bus", *EVERY_PART})
-MSL2161 = _suite("msl2161", _I2C, routine={"24MHz", "true-timing", *_I2C, *_BUS_WORK})
-MSL3085 = _suite("msl3085", _I2C, routine={"24MHz", *EVERY_PART})
+_BY_BUS = ("bursts", "registers", "power")
+_BY_OPTION = ("random_traffic", "as_msl2041", "time_base", "direct", "timers", "image")
+
+MSL2160 = _suite(
+    ["spi_bus"],
+    (*ON_ICARUS, *MORE_ON_ICARUS),
+    _routine("eight", SHORT_TIMERS, "devices"),
+    _routine("24MHz", SHORT_TIMERS, *EVERY_PART, "spi_bus"),
+    _extra("true-timing", {}, "timers"),
+    _extra("100MHz", FAST_CLOCK, "bursts", "time_base", "direct", "faults", "spi_bus"),
+)
+MSL2161 = _suite(
+    _I2C,
+    ON_ICARUS,
+    _extra("eight", SHORT_TIMERS, "devices"),
+    _routine("true-timing", {}, "timers", "i2c_timeout"),
+    _routine("24MHz", SHORT_TIMERS, *_BY_BUS, *_I2C),
+    _extra("24MHz-more", SHORT_TIMERS, *(each for each in EVERY_PART if each not in _BY_BUS)),
+    _extra("37MHz", _other_options("msl2161"), *_BY_OPTION, *_I2C),
+)
+MSL3085 = _suite(
+    _I2C,
+    ON_ICARUS,
+    _extra("true-timing", {}, "recalibration", "timers", "i2c_timeout"),
+    _extra("eight", SHORT_TIMERS, "devices"),
+    _routine("24MHz", SHORT_TIMERS, *EVERY_PART),
+    _extra("24MHz-more", SHORT_TIMERS, *_I2C),
+    _extra("100MHz", FAST_CLOCK, "i2c_bus"),
+)
