@@ -6,6 +6,9 @@ from enum import Enum
 
 from .errors import LedcoreError
 
+# Endings of the names of two registers, and of their fields, that hold one value: low byte first.
+LOW, HIGH = "_L", "_H"
+
 
 class Access(Enum):
     """Who sets a field. The value is its wording in the manual."""
@@ -18,7 +21,10 @@ class Access(Enum):
 
 @dataclass(frozen=True)
 class Field:
-    """Some bits of a register. An `n` in the name marks one bit per string, as in STRnEN."""
+    """Some bits of a register. An `n` in the name marks one bit per string, as in STRnEN.
+
+    `assumed` says what part of `description` is this project's choice and not printed, if any.
+    """
 
     name: str
     lsb: int
@@ -26,6 +32,7 @@ class Field:
     access: Access
     description: str
     reset: int = 0
+    assumed: str = ""
 
     @property
     def bits(self) -> slice:
@@ -55,6 +62,10 @@ class Register:
     def reset(self) -> int:
         return sum(field.reset << field.lsb for field in self.fields)
 
+    @property
+    def writable(self) -> int:
+        return sum(field.mask for field in self.fields if field.access is Access.READ_WRITE)
+
 
 class RegisterMap:
     """Registers in order of address. No address, register name or field name occurs twice."""
@@ -75,3 +86,8 @@ class RegisterMap:
 
     def __getitem__(self, name: str) -> Register:
         return {register.name: register for register in self}[name]
+
+    def reset_values(self, count: int) -> bytes:
+        """Return the bytes at the first `count` addresses after reset."""
+        values = {register.address: register.reset for register in self}
+        return bytes(values.get(address, 0) for address in range(count))

@@ -7,6 +7,7 @@ from ..options import OptionSet
 from .core import Core
 from .max16838.core import MAX16838
 from .msl204x.core import MSL2041, MSL2042
+from .msl216x.core import MSL2160, MSL2161, MSL3085
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,8 @@ class Part:
     core: type[Core]
 
 
-PARTS = {core.part: Part(core.part, core.option_set, core) for core in (MSL2041, MSL2042, MAX16838)}
+_CORES = (MSL2041, MSL2042, MSL2160, MSL2161, MSL3085, MAX16838)
+PARTS = {core.part: Part(core.part, core.option_set, core) for core in _CORES}
 
 
 def find_part(name: str) -> Part:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ..scenario import Scenario
+from ..scenario.writes import hexadecimal
 from .power import PowerMeter
 from .result import Result
 
@@ -19,7 +20,31 @@ class Outcome(Result):
     power: PowerMeter
     final_power: PowerMeter
 
+    def device_rows(self) -> dict[str, list[str]]:
+        """Return each register that is no string's own, as text for each device."""
+        chip = self.scenario.chip
+        banked = {name for names in chip.banks.values() for name in names}
+        return {
+            name: [hexadecimal(registers[name], size) for registers in self.registers]
+            for name, size in chip.sizes.items()
+            if name not in banked
+        }
+
+    def string_rows(self) -> dict[int, list[str]]:
+        """Return each string's own registers as text, in the order of `Chip.banks`."""
+        chip = self.scenario.chip
+        return {
+            string: [hexadecimal(registers[names[pin]], 2) for names in chip.banks.values()]
+            for device, registers in enumerate(self.registers)
+            for pin, string in enumerate(chip.family.front_end.strings_of(device))
+        }
+
     def _finding(self) -> str:
+        if self.scenario.chip.has_sync and not self.power.drawn:
+            return (
+                "No string was lit. This part starts dark until PHI and GSC run: add [video]"
+                " with lines, or write PHIINTEN and GSCINTEN, or PWMDIRECT."
+            )
         power = self.final_power
         return (
             f"Over the last tenth of the run the optimizer saves {power.saved:.2f} W,"

@@ -199,7 +199,7 @@ class ConverterScenario(Table):
         """Return what `expect` allows. The mean of a bit is a share of the time, in percent."""
         if expect.average and self.signals[str(expect.signal)].bit is not None:
             return _share_limits(expect)
-        return Limits.of(expect, self.signals)
+        return Limits.of(expect, self.signals, {})
 
     def board(self) -> ConverterBoard:
         """Return a new board at time 0."""

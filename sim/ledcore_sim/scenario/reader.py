@@ -1,6 +1,5 @@
 """From a file, an example's name or text to a checked scenario."""
 
-import codecs
 import os
 import re
 import tomllib
@@ -10,6 +9,7 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from ledcore.errors import LedcoreError, either
+from ledcore.files import decode_text
 
 from .checks import check, check_converter, located
 from .converter import ConverterScenario, is_for_converter
@@ -17,9 +17,6 @@ from .schema import VERSION, Scenario
 
 LARGEST_FILE = 1_000_000
 _EXAMPLES = files("ledcore_sim") / "examples"
-# The Windows code pages for European languages agree on these two. Other bytes that are not UTF-8
-# do no harm in a comment, and are refused in a value.
-_LEGACY_SIGNS = {0xDCB5: "µ", 0xDCB0: "°"}
 _LISTS = ("supply", "event", "expect", "plot")
 _TABLES = (*_LISTS, "strings", "pwm", "converter")
 
@@ -47,11 +44,11 @@ def load_scenario(source: str | os.PathLike[str]) -> Scenario | ConverterScenari
     with located(name if name.isprintable() else repr(name)):
         if len(data) > LARGEST_FILE:
             raise LedcoreError("the file is too large for a scenario: keep it within 1 MB")
-        return parse_scenario(_decode(data))
+        return parse_scenario(decode_text(data), folder=path.parent)
 
 
-def parse_scenario(text: str) -> Scenario | ConverterScenario:
-    """Return the scenario that the TOML `text` describes."""
+def parse_scenario(text: str, *, folder: Path = Path()) -> Scenario | ConverterScenario:
+    """Return the scenario that the TOML `text` describes. Files that it names are in `folder`."""
     try:
         data = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -60,6 +57,7 @@ def parse_scenario(text: str) -> Scenario | ConverterScenario:
     # A newer file's keys may be unknown, so say this first.
     if isinstance(version, int) and version > VERSION:
         raise LedcoreError(f"version {version} is newer than {VERSION}: upgrade ledcore")
+    _locate_files(data.get("options"), folder)
     try:
         if is_for_converter(data):
             return check_converter(ConverterScenario.model_validate(data))
@@ -70,20 +68,10 @@ def parse_scenario(text: str) -> Scenario | ConverterScenario:
     return scenario
 
 
-def _decode(data: bytes) -> str:
-    encoding = "utf-8"
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif b"\0" in data[:2]:  # UTF-16 with no mark; TOML starts with an ASCII character.
-        encoding = "utf-16-le" if data[0] else "utf-16-be"
-    try:
-        text = data.decode(encoding, "surrogateescape").translate(_LEGACY_SIGNS)
-    except UnicodeDecodeError:
-        raise LedcoreError(f"the file is not whole {encoding.upper()}: save it as UTF-8") from None
-    text = text.replace("\xa0", " ")  # Text copied from a web page has no-break spaces.
-    return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+def _locate_files(options: object, folder: Path) -> None:
+    if isinstance(options, dict) and isinstance(image := options.get("eeprom"), str):
+        inline = re.fullmatch("[0-9a-fA-F]{256}|printed defaults", image)
+        options["eeprom"] = image if inline else str(folder / image)
 
 
 def _explain_syntax(complaint: str, text: str) -> str:
