@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
-PARTS := msl2041 msl2042
+PARTS := msl2041 msl2042 msl2160 msl2161 msl3085 max16838
 
 .PHONY: all verilog test lint bench docs clean help
 

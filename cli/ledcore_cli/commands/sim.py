@@ -27,7 +27,7 @@ def command(
     engine: Annotated[
         str,
         typer.Option(
-            metavar="rtl|model", help="The generated Verilog, or the much faster reference model."
+            metavar="rtl|model", help="The generated Verilog, or the reference model: no compiler."
         ),
     ] = "rtl",
     output: Annotated[

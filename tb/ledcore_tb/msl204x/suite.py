@@ -19,9 +19,10 @@ OTHER_OPTIONS = SHORT_TIMERS | {
     "blanking": "3us",
     "step_hold": "25us",
 }
+FAST_CLOCK = SHORT_TIMERS | {"clock": "100MHz"}
 
 
-def _suite(*dimming: str) -> Suite:
+def _suite(*dimming: str, routine: bool) -> Suite:
     by_option = ("random_traffic", "bus_timing", "bus", "faults", "status", "cascade", *dimming)
     modules = (*by_option, "optimizer", "closed_loop", "timers", "registers", "power")
     return Suite(
@@ -30,11 +31,12 @@ def _suite(*dimming: str) -> Suite:
         [
             Configuration("true-timing", {}, ["timers"], simulators=["verilator"]),
             Configuration("20MHz", SHORT_TIMERS, modules),
-            Configuration("16MHz", OTHER_OPTIONS, (*by_option, "timers")),
-            Configuration("100MHz", SHORT_TIMERS | {"clock": "100MHz"}, ["bus_timing"]),
+            Configuration("16MHz", OTHER_OPTIONS, (*by_option, "timers"), routine=routine),
+            Configuration("100MHz", FAST_CLOCK, ["bus_timing"], routine=routine),
         ],
     )
 
 
-MSL2041 = _suite("dimming")
-MSL2042 = _suite("dimming", "phase_delay")
+# The MSL2042 contains all of the MSL2041's logic, so `make test` tries other clocks on it alone.
+MSL2041 = _suite("dimming", routine=False)
+MSL2042 = _suite("dimming", "phase_delay", routine=True)
