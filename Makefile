@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 FIRST_CALL := The first call of each YoWASP tool on a machine takes up to 90 s.
 READY := .venv/ready
-PARTS := msl2041 msl2042
+PARTS := msl2041 msl2042 msl2160 msl2161 msl3085 max16838
 
 .PHONY: all verilog test test-fpga lint synth bench docs clean help
 
@@ -20,7 +20,7 @@ verilog: $(READY) ## Write each part's Verilog to build/
 
 test: $(READY) ## Run every test that needs no synthesis, on Icarus too if it is installed
 	@command -v iverilog >/dev/null || echo "Icarus Verilog is not installed: using Verilator alone."
-	$(BIN)/pytest -n auto --dist worksteal -m 'not synthesis'
+	$(BIN)/pytest -n auto --dist worksteal
 
 test-fpga: $(READY) ## Hold the MSL2042 to its budget, build bitstreams and test netlists
 	@echo "$(FIRST_CALL)"

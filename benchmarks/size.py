@@ -62,6 +62,10 @@ DESIGNS = [
     part("msl2160", 3900, 60e6),
     part("msl2161", 3900, 60e6),
     part("msl3085", 2700, 60e6),
+    part("max16838", 400, 100e6),
+    part("max16838", 400, 100e6, frequency="2MHz"),
+    part("max16838", 400, 100e6, clock="100MHz"),
+    part("max16838", 400, 100e6, clock="100MHz", frequency="200kHz"),
 ]
 
 

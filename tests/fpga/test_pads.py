@@ -25,6 +25,7 @@ MSL204X = [
 ]
 SHORT_TIMERS = {"step_hold": "20us", "short_verify": "250us", "foldback_min_on": "4us"}
 MSL216X = [*SAFETY, "phi_and_gsc_are_driven_only_while_internal"]
+MAX16838 = [*SAFETY, "the_soft_start_reference_ramps_and_the_switch_runs"]
 
 
 @pytest.fixture(autouse=True)
@@ -42,6 +43,7 @@ def as_written(design):
         ("msl2042", "icestick", SHORT_TIMERS, [*MSL204X, "each_fbo_follows_its_code"]),
         ("msl3085", "ulx3s", {}, MSL216X),
         ("msl2160", "hx8k-breakout", {}, [*MSL216X, "miso_is_let_go_between_frames"]),
+        ("max16838", "upduino-v3", {"soft_start": "6.4ms"}, MAX16838),
     ],
 )
 def test_a_wrapper_works_at_its_pads(part, board, settings, tests, tmp_path):

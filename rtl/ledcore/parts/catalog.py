@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from ..errors import LedcoreError, either
 from ..options import OptionSet
 from .core import Core
+from .max16838.core import MAX16838
 from .msl204x.core import MSL2041, MSL2042
 from .msl216x.core import MSL2160, MSL2161, MSL3085
 
@@ -18,7 +19,7 @@ class Part:
     core: type[Core]
 
 
-_CORES = (MSL2041, MSL2042, MSL2160, MSL2161, MSL3085)
+_CORES = (MSL2041, MSL2042, MSL2160, MSL2161, MSL3085, MAX16838)
 PARTS = {core.part: Part(core.part, core.option_set, core) for core in _CORES}
 
 

@@ -11,13 +11,14 @@ from pydantic import ValidationError
 from ledcore.errors import LedcoreError, either
 from ledcore.files import decode_text
 
-from .checks import check, located
+from .checks import check, check_converter, located
+from .converter import ConverterScenario, is_for_converter
 from .schema import VERSION, Scenario
 
 LARGEST_FILE = 1_000_000
 _EXAMPLES = files("ledcore_sim") / "examples"
 _LISTS = ("supply", "event", "expect", "plot")
-_TABLES = (*_LISTS, "strings", "pwm")
+_TABLES = (*_LISTS, "strings", "pwm", "converter")
 
 
 def example_names() -> list[str]:
@@ -26,7 +27,7 @@ def example_names() -> list[str]:
     return sorted(name.removesuffix(".toml") for name in names if name.endswith(".toml"))
 
 
-def load_scenario(source: str | os.PathLike[str]) -> Scenario:
+def load_scenario(source: str | os.PathLike[str]) -> Scenario | ConverterScenario:
     """Return the scenario in the file `source`, or failing that the example of that name."""
     name, path = os.fspath(source), Path(source)
     try:
@@ -46,7 +47,7 @@ def load_scenario(source: str | os.PathLike[str]) -> Scenario:
         return parse_scenario(decode_text(data), folder=path.parent)
 
 
-def parse_scenario(text: str, *, folder: Path = Path()) -> Scenario:
+def parse_scenario(text: str, *, folder: Path = Path()) -> Scenario | ConverterScenario:
     """Return the scenario that the TOML `text` describes. Files that it names are in `folder`."""
     try:
         data = tomllib.loads(text)
@@ -58,6 +59,8 @@ def parse_scenario(text: str, *, folder: Path = Path()) -> Scenario:
         raise LedcoreError(f"version {version} is newer than {VERSION}: upgrade ledcore")
     _locate_files(data.get("options"), folder)
     try:
+        if is_for_converter(data):
+            return check_converter(ConverterScenario.model_validate(data))
         scenario = Scenario.model_validate(data)
     except ValidationError as error:
         raise LedcoreError(_explain(error)) from None
