@@ -11,7 +11,9 @@ from ledcore_tb.regression import Regression, Request
 
 PLANS = {
     "msl2042": Configuration(
-        "netlist", msl204x.SHORT_TIMERS, ["bus", "dimming", "phase_delay", "faults", "status"],
+        "netlist",
+        msl204x.SHORT_TIMERS,
+        ["bus", "dimming", "phase_delay", "faults", "status"],
         sample=["bus.", "dimming.", "faults.", "status.", "hertz=200", "duty", "new_frequency"],
     ),
     "msl2161": Configuration(
