@@ -6,8 +6,11 @@ from pathlib import Path
 
 import pytest
 
-from ledcore import verilog
+from ledcore import MSL2041, verilog
 from ledcore.fpga import flow
+from ledcore.fpga.boards import find_board
+from ledcore.fpga.pin_file import pin_file
+from ledcore.fpga.pinout import default_pinout
 
 synthesis = pytest.mark.synthesis
 
@@ -62,8 +65,15 @@ def test_the_msl2042_and_its_wrapper_fit_an_hx1k(ledcore):
 
 
 @synthesis
-def test_an_ecp5_bitstream_has_its_pll_set_up(ledcore):
-    assert ledcore("build", "msl2041", "--board", "ulx3s-12f", "-o", "out")[0] == 0
+def test_an_ecp5_bitstream_has_its_pll_set_up_and_the_users_pins(ledcore):
+    default = pin_file(default_pinout(MSL2041, find_board("ulx3s-12f")))
+    mine = "# Mine\n" + default.replace('en = "B11"', 'en = "E13"')
+    Path("out").mkdir()
+    Path("out/pins.toml").write_text(mine)
+    arguments = "--board", "ulx3s-12f", "--pins", "out/pins.toml", "-o", "out"
+    assert ledcore("build", "msl2041", *arguments)[0] == 0
+    assert Path("out/pins.toml").read_text() == mine
+    assert "| `en` | E13 | GPIO 27- |" in Path("out/pins.md").read_text()
     flow.run(Path("out"), "ecpunpack", "msl2041.bit", "bits.txt", package="nextpnr_ecp5")
     bits = Path("out/bits.txt").read_text()
     assert ".device LFE5U-12F" in bits

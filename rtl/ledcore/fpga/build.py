@@ -88,6 +88,8 @@ def build(design: Design, output: Path, *, seed: int, progress: Callable[[str], 
         "pins.md": design.pinout.as_markdown(),
         "pins.toml": pin_file(design.pinout),
     }
+    if _holds(output / "pins.toml", design.pinout):
+        del papers["pins.toml"]  # It may be the user's own, with comments.
     names = [bitstream, *papers, flow.LOG, "report.txt"]
     with staged(output, names) as stage, tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
@@ -104,6 +106,13 @@ def build(design: Design, output: Path, *, seed: int, progress: Callable[[str], 
         for name, text in papers.items():
             (stage / name).write_text(text, encoding="utf-8", errors="replace")
     return papers["report.txt"]
+
+
+def _holds(path: Path, pinout: Pinout) -> bool:
+    try:
+        return path.is_file() and read_pin_file(path, pinout.core, pinout.board) == pinout
+    except LedcoreError:
+        return False
 
 
 def _place_and_route(design: Design, folder: Path, seed: int) -> flow.Usage:
