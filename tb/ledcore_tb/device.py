@@ -62,6 +62,11 @@ class Device(Monitor):
         self._sample()
         self._watching.set()
 
+    def forget(self, *ports: str) -> None:
+        """Drop what these outputs have done so far."""
+        for port in ports:
+            del self._history[port][:-1]
+
     def level(self, pin: str) -> int:
         """Return the present value of an output."""
         return pin_value(self.outputs, pin)

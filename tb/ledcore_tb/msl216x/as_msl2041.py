@@ -32,6 +32,7 @@ class AsMSL2041(MSL216xBench):
         await self.set(STREN=ALL, STRSCDLY=4, FLDBKEN=0, FBOOCFEN=0)
         await self.direct(FBOSET=[int(fbo[-1]) for fbo in FBO_OF])
         await self.settle()
+        self.device.forget("fbo2")  # It had no strings until now (E10).
 
     async def write(self, register: str, *data: int) -> None:
         value, fields = data[0], Fields()

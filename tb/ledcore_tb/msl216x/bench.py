@@ -192,6 +192,7 @@ class MSL216xBench(DriverBench):
         """Deal the strings out to the optimizers in turn, set more fields, and let that act."""
         await self.set(FBOSET=[1 + n % len(self.fbos) for n in self.strings], **fields)
         await self.settle()
+        self.device.forget(*self.fbos[1:])  # They had no strings until now (E10).
 
     async def store(self, address: int, value: int) -> None:
         """Put a byte in its register and in the EEPROM."""

@@ -23,10 +23,13 @@ async def _expect_running(bench: MSL216xBench, running: bool) -> None:
 
 @test()
 async def outputs_are_at_rest_after_reset(bench: MSL216xBench) -> None:
+    """Optimizers with no string may hand on a grounded FBI once the boot load has ended (E10)."""
+    idle = bench.fbos[1:] if bench.options.idle_optimizer == "pass_through" else []
     await bench.wait(5 * US)
     for pin, value in _at_rest(bench).items():
-        bench.expect(pin, bench.level(pin), value)
-        if pin != "miso":
+        if pin in idle:
+            bench.expect(pin, [each.value for each in bench.device.changes(pin)], [0xFF])
+        elif pin != "miso":
             bench.expect_steady(pin, value, since=0)
 
 

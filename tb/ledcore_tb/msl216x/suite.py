@@ -25,7 +25,7 @@ EVERY_PART = (
 # Icarus runs a few thousand clocks a second. These are short, and between them wake every block.
 ON_ICARUS = (
     "outputs_are_at_rest",
-    "each_string_has_its_own_delay_and_width/phi=early",
+    "a_longer_frame_has_both",
     "shutdown_rests_every_output_and_ignores_the_bus/cause=en",
     "the_next_frame_already_sees",
     "in_time/timing=tightest",
@@ -35,7 +35,7 @@ MORE_ON_ICARUS = (
     "registers_start_at_their_defaults",
     "each_writable_bit_is_stored",
     "selects_the_alternate_set/high=EXTALTEN+pwm",
-    "a_longer_frame_has_both",
+    "each_string_has_its_own_delay_and_width/phi=early",
     "spaces_its_ticks_evenly/GSCMUL=10/pace=fast",
     "makes_even_frames_until_its_source_stops/PHIMUL=10",
     "a_generator_has_the_printed_period/signal=PHI/count=6",
@@ -73,7 +73,7 @@ def _suite(bus: Sequence[str], sample: Sequence[str], *on_verilator: Configurati
 # The three are one design but for the bus and the number of strings, so they share out the rest.
 _I2C = ("i2c_bus", "i2c_timeout")
 _BY_BUS = ("bursts", "registers", "power")
-_BY_OPTION = ("random_traffic", "as_msl2041", "time_base", "direct", "timers", "image")
+_BY_OPTION = ("random_traffic", "as_msl2041", "optimizer", "time_base", "direct", "power", "image")
 
 MSL2160 = _suite(
     ["spi_bus"],
@@ -87,10 +87,10 @@ MSL2161 = _suite(
     _I2C,
     ON_ICARUS,
     _extra("eight", SHORT_TIMERS, "devices"),
-    _routine("true-timing", {}, "timers", "i2c_timeout"),
+    _routine("true-timing", {}, "timers"),
     _routine("24MHz", SHORT_TIMERS, *_BY_BUS, *_I2C),
     _extra("24MHz-more", SHORT_TIMERS, *(each for each in EVERY_PART if each not in _BY_BUS)),
-    _extra("37MHz", _other_options("msl2161"), *_BY_OPTION, *_I2C),
+    _extra("37MHz", _other_options("msl2161"), *_BY_OPTION, "timers", *_I2C),
 )
 MSL3085 = _suite(
     _I2C,
