@@ -64,21 +64,23 @@ def _extra(name: str, settings: Mapping[str, str], *modules: str) -> Configurati
     return replace(_routine(name, settings, *modules), routine=False)
 
 
-def _suite(bus: Sequence[str], sample: Sequence[str], *on_verilator: Configuration) -> Suite:
+def _suite(bus: Sequence[str], sample: Sequence[str], *others: Configuration) -> Suite:
     modules = (*EVERY_PART, *bus)
-    regression = [*on_verilator, Configuration("sample", SHORT_TIMERS, modules, ["icarus"], sample)]
+    regression = [*others, Configuration("sample", SHORT_TIMERS, modules, ["icarus"], sample)]
     return Suite(__package__, (*modules, "devices"), regression, 1, {"devices": 8})
 
 
 # The three are one design but for the bus and the number of strings, so they share out the rest.
 _I2C = ("i2c_bus", "i2c_timeout")
 _BY_BUS = ("bursts", "registers", "power")
+_NOT_BY_STRING = ("time_base", "sync", "timers", "recalibration")
 _BY_OPTION = ("random_traffic", "as_msl2041", "optimizer", "time_base", "direct", "power", "image")
 
 MSL2160 = _suite(
     ["spi_bus"],
     (*ON_ICARUS, *MORE_ON_ICARUS),
-    _routine("eight", SHORT_TIMERS, "devices"),
+    _extra("eight", SHORT_TIMERS, "devices"),
+    Configuration("eight-sample", SHORT_TIMERS, ["devices"], ["icarus"], ["its_own_address"]),
     _routine("24MHz", SHORT_TIMERS, *EVERY_PART, "spi_bus"),
     _extra("true-timing", {}, "timers"),
     _extra("100MHz", FAST_CLOCK, "bursts", "time_base", "direct", "faults", "spi_bus"),
@@ -97,7 +99,7 @@ MSL3085 = _suite(
     ON_ICARUS,
     _extra("true-timing", {}, "recalibration", "timers", "i2c_timeout"),
     _extra("eight", SHORT_TIMERS, "devices"),
-    _routine("24MHz", SHORT_TIMERS, *EVERY_PART),
-    _extra("24MHz-more", SHORT_TIMERS, *_I2C),
+    _routine("24MHz", SHORT_TIMERS, *(each for each in EVERY_PART if each not in _NOT_BY_STRING)),
+    _extra("24MHz-more", SHORT_TIMERS, *_NOT_BY_STRING, *_I2C),
     _extra("100MHz", FAST_CLOCK, "i2c_bus"),
 )
