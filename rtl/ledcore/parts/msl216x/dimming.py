@@ -59,7 +59,8 @@ class Dimming(Component):
         m.submodules.scaler = scaler = IntensityScaler()
         step = Signal(range(FETCH_WIDTH + 1), init=FETCH_WIDTH)
         string = Signal(range(len(self.dim)))
-        alternate, was_alternate = Signal(), Signal()
+        alternate = Signal(reset_less=True)  # It must be right as the boot load ends.
+        was_alternate = Signal()
         m.d.sync += alternate.eq(registers.ALTEN | registers.EXTALTEN & pwm)
         with m.If(~(table.fetch & table.busy)):
             m.d.sync += step.eq(Mux(scaler.load, 0, plus_one(step)))

@@ -124,8 +124,10 @@ class Regulation(Component):
         def any_own(bits: list[Value]) -> Value:
             return (own & Cat(bits)).any()
 
+        # This must be right as the boot load ends, or `fbo` would stand aside for a clock.
+        has_strings = Signal(name=f"has_strings{number}", reset_less=True)
         m.d.sync += [
-            optimizer.has_strings.eq(any_own([s.watched for s in strings])),
+            has_strings.eq(any_own([s.watched for s in strings])),
             optimizer.sensed.eq(any_own([s.sensed for s in strings])),
             optimizer.error.eq(any_own([s.sensed & s.sink_error for s in strings])),
             optimizer.restart.eq(any_own([s.open for s in strings])),
@@ -133,6 +135,7 @@ class Regulation(Component):
         chained = index < self._layout.chained
         m.d.comb += [
             optimizer.enabled.eq(registers.FBOEN & ~registers.SLEEP),
+            optimizer.has_strings.eq(has_strings),
             optimizer.ignore_errors.eq(registers.ICHKDIS),
             optimizer.recalibrate.eq(registers.ACALEN),
             optimizer.upstep.eq(registers.DECRSTEP),
