@@ -1,5 +1,6 @@
 """The suite of each part."""
 
+from .max16838.suite import MAX16838
 from .msl204x.suite import MSL2041, MSL2042
 from .msl216x.suite import MSL2160, MSL2161, MSL3085
 
@@ -9,4 +10,5 @@ SUITES = {
     "msl2160": MSL2160,
     "msl2161": MSL2161,
     "msl3085": MSL3085,
+    "max16838": MAX16838,
 }
