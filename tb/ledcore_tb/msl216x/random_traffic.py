@@ -97,12 +97,11 @@ async def _episode(bench: MSL216xBench, measured: Timers, direct: bool) -> Predi
 
 @test(dimming=["engine", "direct"])
 async def the_pins_match_the_model_under_random_inputs(bench: MSL216xBench, dimming: str) -> None:
-    """Episodes go on until a fault has come and gone, and every gate and an FBO have fallen."""
+    """Episodes go on until a fault has come and gone, an FBO has stepped and every gate pulsed."""
     bench.needs_room_in_a_hold()
     measured = await _measure_holds(bench)
-    wanted = [
-        (pin, 0) for pin in _pins(bench) if pin.startswith(("gate", "flt", "fbo1", "mi", "sd"))
-    ]
+    falling = ["fltb_oe", *_answers(bench), *(f"gate[{string}]" for string in bench.strings)]
+    wanted = [("fbo1", 1), *((pin, 0) for pin in falling)]
     await play_episodes(
         bench, lambda: _episode(bench, measured, dimming == "direct"), wanted, HOLDS
     )
