@@ -97,11 +97,12 @@ async def _episode(bench: MSL216xBench, measured: Timers, direct: bool) -> Predi
 
 @test(dimming=["engine", "direct"])
 async def the_pins_match_the_model_under_random_inputs(bench: MSL216xBench, dimming: str) -> None:
-    """Episodes go on until a fault has come and gone, an FBO has stepped and every gate pulsed."""
+    """Episodes go on until a fault has come and gone, and every gate has pulsed."""
     bench.needs_room_in_a_hold()
     measured = await _measure_holds(bench)
     falling = ["fltb_oe", *_answers(bench), *(f"gate[{string}]" for string in bench.strings)]
-    wanted = [("fbo1", 1), *((pin, 0) for pin in falling)]
+    # Under the engine, most scenes in which an optimizer steps are races, and so are dropped.
+    wanted = [(pin, 0) for pin in falling] + [("fbo1", 1)] * (dimming == "direct")
     await play_episodes(
         bench, lambda: _episode(bench, measured, dimming == "direct"), wanted, HOLDS
     )
