@@ -24,7 +24,8 @@ PLANS = {
 
 @pytest.mark.synthesis
 @pytest.mark.parametrize("part", PLANS)
-def test_the_netlist_passes_the_benches(part, tmp_path):
+def test_the_netlist_passes_the_benches(part, tmp_path, monkeypatch):
+    monkeypatch.setenv("CXXFLAGS", "-Og")  # Verilator's own -Os takes minutes on a netlist.
     plan = PLANS[part]
     netlist = ice40_netlist({"core.v": verilog(part, **plan.settings)}, part)
     assert netlist.count("SB_LUT4 #(") > 400
