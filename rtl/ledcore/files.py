@@ -11,15 +11,20 @@ from .errors import LedcoreError
 _LEGACY_SIGNS = {0xDCB5: "µ", 0xDCB0: "°"}
 
 
+def encoding_of(start: bytes) -> str:
+    """Return the encoding of a file that starts in ASCII, from its first four bytes or more."""
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if b"\0" in start[:2]:  # UTF-16 with no mark.
+        return "utf-16-le" if start[0] else "utf-16-be"
+    return "utf-8"
+
+
 def decode_text(data: bytes) -> str:
     """Return a file that starts in ASCII as text, with \\n line ends and no byte-order mark."""
-    encoding = "utf-8"
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif b"\0" in data[:2]:  # UTF-16 with no mark.
-        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    encoding = encoding_of(data)
     try:
         text = data.decode(encoding, "surrogateescape").translate(_LEGACY_SIGNS)
     except UnicodeDecodeError:

@@ -139,6 +139,26 @@ int64_t cores_run(Cores* cores, int64_t cycles) {
     return 0;
 }
 
+// Puts the first core's whole state, with the inputs that it will see next, in `bytes` if there is
+// `room`. Returns its size.
+size_t cores_save(Cores* cores, uint8_t* bytes, size_t room) {
+    Snapshot snapshot;
+    cores->each[0]->take_inputs();
+    snapshot << cores->each[0]->top;
+    snapshot.flush();
+    const size_t size = snapshot.bytes.size();
+    if (size <= room) std::memcpy(bytes, snapshot.bytes.data(), size);
+    return size;
+}
+
+// Gives the first core a state that `cores_save` made.
+void cores_load(Cores* cores, const uint8_t* bytes, size_t size) {
+    const std::vector<uint8_t> saved(bytes, bytes + size);
+    Replay replay(saved);
+    replay >> cores->each[0]->top;
+    cores->each[0]->give_outputs();
+}
+
 // Lets a core answer its inputs between clock edges. Returns whether an output changed.
 bool cores_answer(Cores* cores, int index) {
     Verilated::threadContextp(&cores->context);

@@ -40,6 +40,8 @@ def _load(chip: Chip, notify: Callable[[str], None]) -> ctypes.CDLL:
     library.cores_free.argtypes = [pointer]
     library.cores_run.argtypes = [pointer, ctypes.c_int64]
     library.cores_run.restype = ctypes.c_int64
+    library.cores_save.argtypes = library.cores_load.argtypes = [pointer, pointer, ctypes.c_size_t]
+    library.cores_save.restype = ctypes.c_size_t
     library.cores_answer.argtypes = [pointer, ctypes.c_int]
     library.cores_answer.restype = ctypes.c_bool
     library.cores_feed_gsc.argtypes = [pointer, ctypes.c_int, ctypes.c_bool, *[ctypes.c_int64] * 4]
@@ -103,6 +105,18 @@ class NativeCores:
         for slot, device in enumerate(devices):
             self._library.cores_copy(self._handle, slot, other._handle, device)
             self._rows[slot][:] = other._rows[device][:]
+        self._read_outputs()
+
+    def save(self) -> bytes:
+        """Return the first core's whole state, with the inputs that it will see next."""
+        size = self._library.cores_save(self._handle, None, 0)
+        state = ctypes.create_string_buffer(size)
+        self._library.cores_save(self._handle, state, size)
+        return state.raw
+
+    def load(self, state: bytes) -> None:
+        """Give the first core a state that `save` returned."""
+        self._library.cores_load(self._handle, state, len(state))
         self._read_outputs()
 
     def _read_outputs(self) -> None:

@@ -1,0 +1,38 @@
+"""Printing that several commands share."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from ledcore.errors import needs_extra
+
+
+def say(line: str) -> None:
+    """Print a line that may hold the user's text, which must not steer the terminal."""
+    if not line.isprintable():
+        line = "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in line)
+    print(line)
+
+
+def note(line: str) -> None:
+    """Print a line that is no part of the result."""
+    print(line, file=sys.stderr)
+
+
+@contextmanager
+def progress(doing: str) -> Iterator[Callable[[float], None]]:
+    """Give a function that shows what share is done: as a bar, or in a log as a few lines."""
+    with needs_extra("sim"):
+        from rich.console import Console
+        from rich.progress import Progress
+
+    console, quarters = Console(stderr=True), [1, 2, 3]
+
+    def show(share: float) -> None:
+        bar.update(task, completed=share)
+        while bar.disable and quarters and share * 4 >= quarters[0]:
+            note(f"{doing}: {25 * quarters.pop(0)} %")
+
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task(doing, total=1)
+        yield show

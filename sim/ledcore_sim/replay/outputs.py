@@ -1,0 +1,192 @@
+"""Holds the core's output pins against the recorded ones."""
+
+from collections import Counter, deque
+from collections.abc import Iterable, Mapping
+from itertools import islice
+from statistics import median
+from typing import NamedTuple
+
+from ledcore.units import format_quantity
+
+from ..timescale import MS, NS, SECOND, US
+from .families import Rules
+from .findings import Findings
+from .lines import Line
+from .recording import Recording
+
+TOLERANCE = 5 * US  # Between an edge of the chip and the core's, on top of a sample.
+_GLITCH = 100 * NS
+_LEARNING = 150 * MS  # Three of the longest periods that a core measures.
+_STRINGS = ("gate", "sink_on")
+
+
+class _Mismatch(NamedTuple):
+    since: int
+    core_began: bool
+    core_level: int
+    missing: str
+
+
+class _Pair:
+    """A line of the chip and the same of the core."""
+
+    def __init__(self, line: Line, level: int) -> None:
+        self.line = line
+        self.levels = {False: level, True: level}  # By whether it is the core's.
+        self.mismatch: _Mismatch | None = None
+        self.lone_pulses: deque[_Mismatch] = deque()  # Brief, so their twins may yet come.
+        self.troubled_at: int | None = None
+
+
+class Outputs:
+    """Edges must pair up within the tolerance, however narrow the pulses are."""
+
+    def __init__(
+        self, rules: Rules, lines: Mapping[str, Line], recording: Recording, findings: Findings
+    ) -> None:
+        self._rules, self._known = rules, rules.known
+        self._recording = recording
+        self._findings = findings
+        self.strings = [line for line in lines.values() if line.pin in _STRINGS]
+        self._pairs = {
+            line.name: _Pair(line, line.rest)
+            for line in [*self.strings, lines[rules.fault_pin]]
+            if line.name in recording.masks
+        }
+        self._comparators = {
+            string.name: [
+                line.name
+                for line in lines.values()
+                if line.pin in ("sink_error", "drain_high") and line.bit == string.bit
+            ]
+            for string in self.strings
+        }
+        self._strings_from = self._learnt_at()
+        self._tolerance = TOLERANCE + recording.resolution
+
+    def move(self, time: int, name: str, level: int, *, core: bool) -> None:
+        """Take a new level of the core's line or of the chip's."""
+        pair = self._pairs.get(name)
+        if pair is None or pair.levels[core] == level:
+            return
+        pair.levels[core] = level
+        self._expire(pair, time)
+        if pair.mismatch is None:
+            missing = self._missing(pair.line, pair.levels[True])
+            pair.mismatch = _Mismatch(time, core, pair.levels[True], missing)
+        else:
+            self._close(pair, time, is_pulse=pair.mismatch.core_began == core)
+
+    def watch_comparators(self, until: int) -> None:
+        """Note which strings a fault may be about to turn off. Call it before `levels` change."""
+        levels = self._known.levels
+        for name, pair in self._pairs.items():
+            if pair.levels[False] and any(levels[each] for each in self._comparators.get(name, ())):
+                pair.troubled_at = until
+
+    def finish(self) -> None:
+        """Take the end of the recording."""
+        for pair in self._pairs.values():
+            self._expire(pair, self._recording.end)
+            self._close(pair, self._recording.end, is_pulse=False)
+        self._pairs.clear()
+
+    def _learnt_at(self) -> int:
+        """Return when the core has measured a period that the chip may have known all along."""
+        recording, name = self._recording, self._rules.measured_line()
+        if name in recording.masks and not self._known.from_reset:
+            rises = (time for time, level in recording.edges(name) if level)
+            third = next(islice(rises, 2, None), None)
+            if third is not None and third - recording.start < _LEARNING:
+                if any(line.name in self._pairs for line in self.strings):
+                    self._findings.note(f"The strings are compared from the third rise of {name}.")
+                return third
+        return recording.start
+
+    def _missing(self, line: Line, core_level: int) -> str:
+        rules, known = self._rules, self._known
+        if line.pin not in _STRINGS:
+            return known.missing(rules.fault_needs(self.strings))
+        needs = rules.string_needs(line)
+        silent = not known.lacks(rules.fault_pin) and known.levels[rules.fault_pin]
+        if core_level and (not silent or rules.may_hide_faults()):
+            needs += rules.comparators  # The chip may have turned it off for a fault.
+        return known.missing(needs)
+
+    def _close(self, pair: _Pair, time: int, *, is_pulse: bool) -> None:
+        mismatch, pair.mismatch = pair.mismatch, None
+        if mismatch is None:
+            return
+        is_string = pair.line.pin in _STRINGS
+        since = max(mismatch.since, self._strings_from if is_string else self._recording.start)
+        missing = mismatch.missing or self._missing(pair.line, mismatch.core_level)
+        mismatch = mismatch._replace(since=since, missing=missing)
+        leeway = self._rules.fault_tolerance()
+        troubled = pair.troubled_at is not None and since - pair.troubled_at <= leeway
+        if time - since <= leeway and (troubled or not is_string) and leeway:
+            return
+        if time - since > self._tolerance:
+            self._report(pair.line, mismatch)
+        elif is_pulse and time - since > max(_GLITCH, self._recording.resolution):
+            twin = pair.lone_pulses[0] if pair.lone_pulses else mismatch
+            if twin.core_began != mismatch.core_began and twin.core_level != mismatch.core_level:
+                pair.lone_pulses.popleft()
+            else:
+                pair.lone_pulses.append(mismatch)
+
+    def _expire(self, pair: _Pair, time: int) -> None:
+        now = pair.mismatch.since if pair.mismatch else time
+        while pair.lone_pulses and now - pair.lone_pulses[0].since > self._tolerance:
+            self._report(pair.line, pair.lone_pulses.popleft())
+
+    def _report(self, line: Line, mismatch: _Mismatch) -> None:
+        words = ("off", "on") if line.pin in _STRINGS else ("low", "high")
+        core, chip = words[mismatch.core_level], words[1 - mismatch.core_level]
+        text = f"The chip has {line.name} {chip} where the core would have it {core}."
+        self._findings.differ(mismatch.since, line.name, text, mismatch.missing)
+
+
+class Switching:
+    """Two oscillators are never in step, so of NDRV only the usual period is compared."""
+
+    _SLOWEST = 10 * US
+    _COARSEST = 250 * NS
+    _SPREAD = 0.075  # The datasheet's tolerance of the frequency.
+
+    def __init__(self) -> None:
+        self._periods: Counter[int] = Counter()
+        self._rose: int | None = None
+
+    def rise(self, time: int) -> None:
+        """Take a rising edge."""
+        if self._rose is not None and time - self._rose < self._SLOWEST:
+            self._periods[round((time - self._rose) / NS)] += 1
+        self._rose = time
+
+    def period(self, resolution: int) -> float | None:
+        """Return the mean of the periods near the median, which sampling does not bias."""
+        if self._periods.total() < 10:
+            return None
+        middle = median(self._periods.elements())
+        near = {
+            period: count
+            for period, count in self._periods.items()
+            if abs(period - middle) <= resolution / NS + middle / 10
+        }
+        return NS * (
+            sum(each * n for each, n in near.items()) / sum(near.values()) if near else middle
+        )
+
+    def compare(self, rises: Iterable[int], recording: Recording, findings: Findings) -> None:
+        """Hold this, the core's, against the chip's `rises`."""
+        recorded = Switching()
+        for time in rises:
+            recorded.rise(time)
+        core, chip = self.period(25 * NS), recorded.period(recording.resolution)
+        if core is None or chip is None or recording.resolution > self._COARSEST:
+            findings.note("NDRV is not compared: that takes ten cycles, sampled at 4 MHz or more.")
+        elif abs(core / chip - 1) > self._SPREAD:
+            was, would = (format_quantity(round(SECOND / each, -3), "Hz") for each in (chip, core))
+            text = f"The chip switches at {was}, and the core would at {would}."
+            option = None if "sync" in recording.masks else f"frequency={was.replace(' ', '')}"
+            findings.differ(recording.start, "ndrv", text, option=option)
