@@ -1,6 +1,7 @@
 """Printing that several commands share."""
 
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -20,18 +21,23 @@ def note(line: str) -> None:
 
 
 @contextmanager
-def progress(doing: str) -> Iterator[Callable[[float], None]]:
-    """Give a function that shows what share is done: as a bar, or in a log as a few lines."""
+def progress(doing: str, patience: float = 0) -> Iterator[Callable[[float], None]]:
+    """Give a function that shows what share is done: as a bar, or in a log as a few lines.
+
+    Those that would come in the first `patience` seconds are left out.
+    """
     with needs_extra("sim"):
         from rich.console import Console
         from rich.progress import Progress
 
-    console, quarters = Console(stderr=True), [1, 2, 3]
+    console, quarters, began = Console(stderr=True), [1, 2, 3], time.monotonic()
 
     def show(share: float) -> None:
         bar.update(task, completed=share)
         while bar.disable and quarters and share * 4 >= quarters[0]:
-            note(f"{doing}: {25 * quarters.pop(0)} %")
+            quarter = quarters.pop(0)
+            if time.monotonic() - began >= patience:
+                note(f"{doing}: {25 * quarter} %")
 
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task(doing, total=1)

@@ -53,6 +53,7 @@ class Answers:
             self._access(transaction, byte)
         elif index == 1 + broadcast:
             self._pointer = byte.value
+            byte.selects = self._known.name_of(byte.value or 0)
         if len(byte.samples) == 1:
             self._acknowledge(transaction, index)
 
@@ -132,7 +133,7 @@ class Answers:
             missing = "the register pointer, which was set before the recording began"
             self._findings.differ(byte.time, "pointer", f"In a read, {text}.", missing)
             return
-        subject = register.name if register else f"0x{byte.address:02X}"
+        subject = known.name_of(byte.address)
         wrong = 0xFF if byte.core is None else byte.core ^ value
         fields = [each for each in register.fields if each.mask & wrong] if register else []
         needs = []

@@ -162,12 +162,9 @@ class _Decoder:
         if self._transaction:
             self._check("SCL high time", self._rose, time)
             self._check("START hold time", self._started, time)
-            if self._started is not None and self._rose is None:
-                if time - self._started < LIMITS["START hold time"]:
-                    earliest = max(
-                        self._started - self._recording.resolution, self._recording.start
-                    )
-                    self._transaction.hidden_start = earliest + 1
+            if self._rose is None and time - self._transaction.time < LIMITS["START hold time"]:
+                earliest = self._transaction.time - self._recording.resolution
+                self._transaction.hidden_start = max(earliest, self._recording.start) + 1
             self._take_bit(time)
         self._scl, self._fell, self._started = 0, time, None
         self._scl_edges += 1

@@ -54,6 +54,10 @@ class Knowledge:
             self.from_reset = True
             self.written.clear()
 
+    def name_of(self, address: int) -> str:
+        """Return a register's name, or if it is not listed its address."""
+        return self.registers[address].name if address in self.registers else f"0x{address:02X}"
+
     def lacks(self, name: str) -> bool:
         """Return whether a line, or any line of a pin, is neither recorded nor tied."""
         return name in self._absent

@@ -107,14 +107,15 @@ def wire(
         if index not in taken:
             free.setdefault(_plain(channel.name), []).append(index)
     for line in lines.values():
-        if line.name not in wiring.channels and line.name not in wiring.ties:
-            if found := next((free[each] for each in line.spellings if each in free), None):
-                if len(found) > 1 and channels[found[0]].scope == channels[found[1]].scope:
-                    raise LedcoreError(
-                        f"two channels are called {channels[found[0]].name!r}: rename one, or "
-                        f"choose with --map {line.name}=NAME"
-                    )
-                wiring.channels[line.name] = found[0]
+        found = next((free[each] for each in line.spellings if each in free), None)
+        if not found or line.name in wiring.channels or line.name in wiring.ties:
+            continue
+        if len(found) > 1 and channels[found[0]].scope == channels[found[1]].scope:
+            raise LedcoreError(
+                f"two channels are called {channels[found[0]].name!r}: rename one, or choose with "
+                f"--map {line.name}=NAME"
+            )
+        wiring.channels[line.name] = found[0]
     _check_enough(lines, wiring, offered)
     return wiring
 

@@ -159,10 +159,10 @@ class Player:
         for line in lines:
             if line.answer:
                 self._outputs.move(self.now, line.name, known.levels[line.name], core=False)
-        if pins.get("scl_i") and self._core["sda_oe"] and not self._chips_turn:
-            if self.now - self._turned > _RELEASING:
-                text = "The core would hold SDA low while it is the host's turn."
-                self._findings.differ(self.now, "sda", text)
+        hosts_turn = not self._chips_turn and self.now - self._turned > _RELEASING
+        if pins.get("scl_i") and hosts_turn and self._core["sda_oe"]:
+            text = "The core would hold SDA low while it is the host's turn."
+            self._findings.differ(self.now, "sda", text)
         if "csb" in pins and len(pins) > 1:  # CSB surrounds a clock edge in the same sample.
             select = {"csb": pins.pop("csb")}
             self._drive(pins if select["csb"] else select)

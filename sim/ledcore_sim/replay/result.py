@@ -83,6 +83,8 @@ def as_json(item: Transaction | Byte | Finding) -> dict[str, Any]:
             "end": item.end,
         }
     described: dict[str, Any] = {"value": item.value, "acknowledged": item.acknowledged}
+    if item.selects:
+        described["selects"] = item.selects
     if item.address is not None:
         name = item.register.name if item.register else None
         described |= {"address": item.address, "register": name, "fields": fields_of(item)}

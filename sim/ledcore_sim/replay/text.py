@@ -44,7 +44,8 @@ def describe(result: Result) -> Iterator[str]:
     counts = {kind: sum(each.count for each in result.findings.of(kind)) for kind in Kind}
     yield (
         f"Transactions: {len(result.transactions)}. Differences: {counts[Kind.DIFFERENCE]}, and "
-        f"{counts[Kind.UNRECORDED]} that missing inputs can explain. Warnings: {counts[Kind.WARNING]}."
+        f"{counts[Kind.UNRECORDED]} that missing inputs can explain. "
+        f"Warnings: {counts[Kind.WARNING]}."
     )
     yield f"The core {'agrees with' if result.agrees else 'differs from'} the recording."
 
@@ -68,16 +69,15 @@ def _finding(finding: Finding) -> str:
 
 
 def _transaction(transaction: Transaction) -> Iterator[str]:
-    """Yield a line for each access to a register, with the bytes before them on the first."""
+    """Yield a line for each access to a register, or else one for all the bytes."""
     first, *data = transaction.bytes
     head = f"{stamp(transaction.time):>14}  {'read' if transaction.reads else 'write':5} "
     head += f"0x{transaction.address:02X}{' NACK' * (first.acknowledged is False)}"
-    accesses = [byte for byte in data if byte.address is not None]
-    others = [_raw(byte, transaction) for byte in data if byte.address is None]
-    lines = [" ".join(others)] * bool(others) + [_access(byte, transaction) for byte in accesses]
-    if others and accesses and data[-1].address is not None:
-        del lines[0]  # They only chose the register.
-    lines[-1:] = [f"{''.join(lines[-1:])}{'  (cut off)' * (transaction.end == 'cut')}"]
+    lines = [_access(byte, transaction) for byte in data if byte.address is not None]
+    if not lines:
+        selected = [f"select {byte.selects}" for byte in data if byte.selects]
+        lines = selected or [" ".join(_raw(byte, transaction) for byte in data)]
+    lines[-1] += "  (cut off)" * (transaction.end == "cut")
     for line in lines:
         yield f"{head}  {line}".rstrip()
         head = " " * len(head)

@@ -14,7 +14,8 @@ class Byte:
 
     `samples` are the moments at which the host took the chip's answer: the eight bits of a byte
     that it read, or an acknowledge. `value` is None for an answer on a MISO that was not recorded.
-    The rest is filled in as the core is played: what it answered, and which register this was.
+    The rest is filled in as the core is played: what it answered, and which register this is or
+    points to.
     """
 
     time: int
@@ -24,6 +25,7 @@ class Byte:
     core: int | None = None
     address: int | None = None
     register: Register | None = None
+    selects: str | None = None
 
 
 @dataclass(slots=True)

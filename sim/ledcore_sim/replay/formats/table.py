@@ -125,10 +125,7 @@ class Table(Source):
                         f"line {self._first_row + 1}: {self._wrong_width(len(first))}"
                     )
                 return cells
-        if rows and len(rows[0]) >= len(first):
-            header = rows[0]
-        else:
-            header = [""] * len(first)
+        header = rows[0] if rows and len(rows[0]) >= len(first) else [""] * len(first)
         if first[0] not in ("0", "1") and not names:
             raise LedcoreError(
                 f"the first column is headed {header[0][:40]!r}: if it has seconds, put a header "

@@ -40,7 +40,7 @@ class Times:
 
     def __init__(self, heading: str) -> None:
         found = _TIME.fullmatch(heading.casefold()) or _SECONDS.fullmatch(heading.casefold())
-        self._unit = _UNITS[found and found[1] or ""]
+        self._unit = _UNITS[found[1] or ""] if found else SECOND
         self._origin: datetime | None = None
 
     def __call__(self, cell: str, row: int) -> int:

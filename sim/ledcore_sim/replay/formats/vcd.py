@@ -69,7 +69,7 @@ class ValueChangeDump(Source):
             yield stamp * per // ticks, levels
 
     def _words_of(self, text: Text) -> Iterator[str]:
-        for self._line, line in enumerate(text, 1):  # noqa: B020
+        for self._line, line in enumerate(text, 1):
             yield from line.split()
 
     def _error(self, cause: str, advice: str = _AGAIN) -> LedcoreError:
