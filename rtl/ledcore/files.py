@@ -9,6 +9,7 @@ from .errors import LedcoreError
 # The Windows code pages for European languages agree on these two. Other bytes that are not UTF-8
 # do no harm in a comment, and are refused in a value.
 _LEGACY_SIGNS = {0xDCB5: "µ", 0xDCB0: "°"}
+_NO_BREAK_SPACES = {0xA0: " ", 0xDCA0: " "}  # They come with text copied from a web page.
 
 
 def encoding_of(start: bytes) -> str:
@@ -26,7 +27,7 @@ def decode_text(data: bytes) -> str:
     """Return a file that starts in ASCII as text, with \\n line ends and no byte-order mark."""
     encoding = encoding_of(data)
     try:
-        text = data.decode(encoding, "surrogateescape").translate(_LEGACY_SIGNS)
+        text = data.decode(encoding, "surrogateescape").translate(_LEGACY_SIGNS | _NO_BREAK_SPACES)
     except UnicodeDecodeError:
         raise LedcoreError(f"the file is not whole {encoding.upper()}: save it as UTF-8") from None
     return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")

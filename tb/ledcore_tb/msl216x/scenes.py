@@ -15,7 +15,7 @@ from .. import i2c, spi
 from ..device import Change
 from ..episodes import Scene, changes_of
 from ..harness import I2C_LINES, SPI_LINES
-from .bench import BROADCAST, BROADCAST_ID, COPY, END, MSL216xBench, Value, bursts
+from .bench import BROADCAST, BROADCAST_ID, COPY, END, Fields, MSL216xBench, bursts
 
 # The chance of a 1 in each bit. The second lot are in registers that a frame takes.
 _AT_ONCE = {"SLEEP": 0.2, "FLDBKEN": 0.7, "STRSCFEN": 0.8, "STROCFEN": 0.7, "FBOEN": 0.7}
@@ -40,26 +40,29 @@ class Scenes:
         self._direct = direct
         self._tick = round(bench.hold * random.uniform(0.25, 0.35))
         self._image = bytearray(bench.defaults)
+        self.log: dict[Change, str] = {}  # Each message that was tried, by its first change.
         self.short_code = random.randrange(2)
 
     def opening(self, start: int) -> Scene:
         """Return the writes that configure the part, with time for them to act."""
         bench, random = self._bench, self._random
         count = len(bench.fbos)
-        fields: dict[str, Value] = {
+        fields: Fields = {
             "STRSCDLY": self.short_code,
             "GSCMUL": 0,
             "GSCMAX": min(self._tick * 7 // 2 // bench.cycles(1), 0xFFFF),
             "PHIMAX": random.randrange(9, 21, 2),
-            "GSCMAXEN": int(self._tick * 7 // 2 < bench.cycles(0xFFFF)),
-            "PHIMAXEN": 1,
             "PWMDIRECT": int(self._direct),
             "PHADLYEN": int(not self._direct),
             "FBOSET": [1 + n if n < count else random.randrange(4) for n in bench.strings],
         }
         if not self._direct:
             fields |= {name: [self._ticks(name) for _ in bench.strings] for name in _TABLES[:2]}
-        changes = self._bus(start, self._writes(self._image, fields))
+        messages = self._writes(self._image, fields)
+        # The detectors come on after their limits are set (S4).
+        watch_gsc = int(fields["GSCMAX"] != 0xFFFF)
+        messages += self._writes(self._image, {"GSCMAXEN": watch_gsc, "PHIMAXEN": 1})
+        changes = self._bus(start, messages)
         return changes, changes[-1].time + bench.write_latency + bench.setup
 
     def scene(self, start: int) -> Scene:
@@ -112,14 +115,14 @@ class Scenes:
             port = f"fbi{random.randint(1, bench.chip.cascade_inputs)}"
             yield Change(random.choice(times), port, random.choice((random.randrange(12), 255)))
 
-    def _writes(self, image: bytearray, fields: dict[str, Value]) -> list[Message]:
+    def _writes(self, image: bytearray, fields: Fields) -> list[Message]:
         found = bursts(sorted(self._bench.compose(image, **fields)))
         return [(self._bench.address, [run[0], *(image[at] for at in run)], 0) for run in found]
 
     def _frame_writes(self) -> list[Message]:
         bench, random = self._bench, self._random
         if random.random() < 0.4:
-            fields: dict[str, Value] = {n: int(random.random() < p) for n, p in _BY_FRAME.items()}
+            fields: Fields = {n: int(random.random() < p) for n, p in _BY_FRAME.items()}
         else:
             name, first = random.choice(_TABLES), random.choice(bench.strings[:-1])
             fields = {name: {string: self._ticks(name) for string in (first, first + 1)}}
@@ -159,11 +162,14 @@ class Scenes:
     def _bus(self, time: int, messages: list[Message]) -> list[Change]:
         changes: list[Change] = []
         for message in messages:
+            first = len(changes)
             if self._bench.chip.spi:
                 frame = SPIHost(self._random.choice(_SPI_TIMINGS)).transfer(*message)
                 changes += changes_of(frame, tuple(SPI_LINES), time)
             else:
                 timing = self._random.choice(_I2C_TIMINGS)
                 changes += changes_of(I2CHost(timing).transfer(*message), tuple(I2C_LINES), time)
+            address, write, read = message
+            self.log[changes[first]] = f"to 0x{address:02X}: {bytes(write).hex(' ')}, read {read}"
             time = changes[-1].time + 2 * US
         return changes
