@@ -37,9 +37,11 @@ class Adviser:
 class Settings(Adviser):
     """What is unwise on every part that has registers."""
 
+    forbids_padding = False  # Whether a burst may not even write zeros across a gap in the map.
+
     def writing(self, time: int, address: int, value: int) -> None:
         self._was_forced = self._forced()
-        if address not in self._known.registers:
+        if address not in self._known.registers and (value or self.forbids_padding):
             text = f"The host writes to 0x{address:02X}, which is not a listed register."
             self._findings.warn(time, f"0x{address:02X}", text)
 
@@ -57,7 +59,9 @@ def _optimizing(known: Knowledge) -> bool:
 
 
 class MSL204xSettings(Settings):
-    """What 8.2.9 to 8.2.12 add."""
+    """What section 8 adds."""
+
+    forbids_padding = True
 
     def writing(self, time: int, address: int, value: int) -> None:
         super().writing(time, address, value)

@@ -10,13 +10,14 @@ from ledcore.parts.core import Port
 from .formats import Channel
 
 TIES = {"low": 0, "high": 1}
-BUSES = (("scl", "sda"), ("sck", "mosi", "csb"))  # Each is of use only whole.
+# A part's main inputs, which are of use only together.
+_MAIN_INPUTS = (["scl", "sda"], ["sck", "mosi", "csb"], ["dim"])
 
 # Outputs that are compared, by their pins' names. Those of the ports *_oe are active low.
 _ANSWERS = {"fltb_oe": "fltb", "flt_oe": "flt"}
 _ANSWERS |= {name: name for name in ("gate", "sink_on", "ndrv", "miso")}
-_HIGH_AT_REST = ("en", "scl", "sda", "csb", "miso", "phi", "gsc", "fltb", "flt")
-_HIGH_AT_REST += ("fbi_grounded", "out_regulated")
+_HIGH_AT_REST = {"en", "scl", "sda", "csb", "miso", "phi", "gsc", "fltb", "flt"}
+_HIGH_AT_REST |= {"fbi_grounded", "out_regulated"}
 _PER_STRING = ("gate", "sink_error", "drain_high")
 _OTHER_NAMES = {
     "en": ("enable",),
@@ -163,7 +164,7 @@ def _check_enough(
     lines: Mapping[str, Line], wiring: Wiring, offered: Mapping[int, Channel]
 ) -> None:
     """Refuse a part of a bus, and a recording with nothing to feed to the core."""
-    [bus] = [each for each in BUSES if each[0] in lines] or [("dim",)]
+    [bus] = [each for each in _MAIN_INPUTS if each[0] in lines]
     missing = [name for name in bus if name not in wiring.channels]
     fed = [name for name in wiring.channels if not lines[name].answer and name != "en"]
     if missing and (not fed or len(missing) < len(bus)):

@@ -20,6 +20,17 @@ _LEARNING = 150 * MS  # Three of the longest periods that a core measures.
 _STRINGS = ("gate", "sink_on")
 
 
+def comparators_by_gate(lines: Mapping[str, Line], recording: Recording) -> dict[str, list[Line]]:
+    """Return the recorded comparators of each string whose gate is recorded too."""
+    recorded = [lines[name] for name in recording.masks]
+    sensing = [line for line in recorded if line.pin in ("sink_error", "drain_high")]
+    return {
+        gate.name: [line for line in sensing if line.bit == gate.bit]
+        for gate in recorded
+        if gate.pin == "gate" and sensing
+    }
+
+
 class _Mismatch(NamedTuple):
     since: int
     core_began: bool
@@ -53,14 +64,7 @@ class Outputs:
             for line in [*self.strings, lines[rules.fault_pin]]
             if line.name in recording.masks
         }
-        self._comparators = {
-            string.name: [
-                line.name
-                for line in lines.values()
-                if line.pin in ("sink_error", "drain_high") and line.bit == string.bit
-            ]
-            for string in self.strings
-        }
+        self._comparators = comparators_by_gate(lines, recording)
         self._strings_from = self._learnt_at()
         self._tolerance = TOLERANCE + recording.resolution
 
@@ -80,9 +84,9 @@ class Outputs:
     def watch_comparators(self, until: int) -> None:
         """Note which strings a fault may be about to turn off. Call it before `levels` change."""
         levels = self._known.levels
-        for name, pair in self._pairs.items():
-            if pair.levels[False] and any(levels[each] for each in self._comparators.get(name, ())):
-                pair.troubled_at = until
+        for gate, comparators in self._comparators.items():
+            if levels[gate] and any(levels[each.name] for each in comparators):
+                self._pairs[gate].troubled_at = until
 
     def finish(self) -> None:
         """Take the end of the recording."""
@@ -90,6 +94,7 @@ class Outputs:
             self._expire(pair, self._recording.end)
             self._close(pair, self._recording.end, is_pulse=False)
         self._pairs.clear()
+        self._comparators = {}
 
     def _learnt_at(self) -> int:
         """Return when the core has measured a period that the chip may have known all along."""

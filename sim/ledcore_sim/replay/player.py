@@ -11,7 +11,7 @@ from .answers import Answers
 from .families import Rules
 from .findings import Findings
 from .lines import Line
-from .outputs import Outputs, Switching
+from .outputs import Outputs, Switching, comparators_by_gate
 from .recording import Recording
 from .transactions import Byte, Transaction
 
@@ -63,9 +63,10 @@ class Player:
         self._on_mask: dict[int, list[Line]] = {}
         for name, mask in recording.masks.items():
             self._on_mask.setdefault(mask, []).append(lines[name])
-        self._has_comparators = not all(map(self._known.lacks, ("sink_error", "drain_high")))
+        self._comparators = comparators_by_gate(lines, recording)
+        self._gate_of = {e.name: gate for gate, some in self._comparators.items() for e in some}
         self._levels = recording.first
-        self._inputs: dict[str, int] = {}
+        self._inputs = {line.port: 0 for line in lines.values() if not line.answer}
         self._chips_turn = False
         self._turned = recording.start
         self._bits: list[int | None] = []
@@ -82,7 +83,9 @@ class Player:
         self._advance(recording.start)
         for name in recording.masks:
             self._outputs.move(self.now, name, self._known.levels[name], core=False)
-        changes = ((time, partial(self._change, levels)) for time, levels in recording.changes())
+        changes: Iterator[Cue] = (
+            (time, partial(self._change, levels)) for time, levels in recording.changes()
+        )
         cues = (cue for each in transactions for cue in self._cues(each))
         for time, action in merge(changes, cues, key=itemgetter(0)):
             self._advance(time)
@@ -142,15 +145,15 @@ class Player:
 
     def _change(self, levels: int) -> None:
         known, moved, self._levels = self._known, levels ^ self._levels, levels
-        if self._has_comparators:
-            self._outputs.watch_comparators(self.now)
+        self._outputs.watch_comparators(self.now)
         lines = []
         while mask := moved & -moved:
             moved ^= mask
             for line in self._on_mask[mask]:
                 known.levels[line.name] = int(bool(levels & mask))
                 lines.append(line)
-        pins = self._set([line for line in lines if not line.answer])
+        lit = [each for line in lines for each in self._comparators.get(line.name, ())]
+        pins = self._set([line for line in lines if not line.answer] + lit)
         if not pins.keys().isdisjoint(_POWER):
             was_running = known.running
             known.follow_power()
@@ -170,11 +173,16 @@ class Player:
         self._drive(pins)
 
     def _set(self, lines: Sequence[Line]) -> dict[str, int]:
-        """Bring `_inputs` up to date with `lines`. Return the ports that they belong to."""
+        """Bring `_inputs` up to date with `lines`. Return the ports that they belong to.
+
+        A comparator keeps its level while the chip's string is dark. The core's may go dark a
+        little later, and must not be shown a dark string's drain meanwhile.
+        """
         inputs, levels = self._inputs, self._known.levels
         for line in lines:
-            others = inputs.get(line.port, 0) & ~(1 << line.bit)
-            inputs[line.port] = others | levels[line.name] << line.bit
+            if line.name not in self._gate_of or levels[self._gate_of[line.name]]:
+                others = inputs[line.port] & ~(1 << line.bit)
+                inputs[line.port] = others | levels[line.name] << line.bit
         return {line.port: inputs[line.port] for line in lines}
 
     def _drive(self, pins: dict[str, int]) -> None:

@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 from ledcore.errors import LedcoreError
 
-from ..timescale import NS, SECOND
+from ..timescale import NS, SECOND, US
 from .formats import Source
 from .lines import Line, Wiring
 
@@ -15,6 +15,7 @@ MOST_CHANGES = 10_000_000
 LONGEST = 24 * 3600 * SECOND
 
 _BATCH = 1 << 14
+_COARSEST = 50 * US  # Few edges can share a grid by chance, but no analyser is slower than this.
 # Analysers that divide this rate have samples of no whole number of nanoseconds.
 _USB_RATE = 48_000_000
 
@@ -38,10 +39,13 @@ class Recording:
         self._grid = self._usb_grid = 0
         rest = sum({mask for name, mask in self.masks.items() if lines[name].rest})
         self._take(source.read(wanted, rest))
-        if source.samplerate:
+        if source.simulated:
+            self.resolution = NS
+        elif source.samplerate:
             self.resolution = -(-SECOND // source.samplerate)
         else:
-            self.resolution = max(self._grid, -(-self._usb_grid * SECOND // _USB_RATE), 1)
+            grid = max(self._grid, -(-self._usb_grid * SECOND // _USB_RATE), 1)
+            self.resolution = min(grid, _COARSEST)
 
     def changes(self, *names: str) -> Iterator[tuple[int, int]]:
         """Yield the time and the levels after each change of the lines `names`, or of any line."""

@@ -4,9 +4,9 @@ import json
 from collections.abc import Callable
 from pathlib import Path
 
-from ..scenario.signals import channels
 from ..simulation import Simulation
 from ..timescale import MS
+from .gsc_trace import trace_of
 from .narrator import Narrator
 from .outcome import Outcome
 from .page import page
@@ -14,7 +14,6 @@ from .power import PowerMeter
 from .probe import Probe
 from .screen import screens
 from .staging import staged
-from .trace import Trace
 
 REPORT, TRACE, SUMMARY = FILES = "report.html", "trace.vcd", "summary.json"
 _PROGRESS_STEP = 10 * MS
@@ -27,7 +26,7 @@ def run_and_report(
     scenario, circuit = simulation.scenario, simulation.circuit
     end = scenario.duration
     with staged(folder, FILES) as stage, (stage / TRACE).open("w", encoding="ascii") as file:
-        trace, plots = Trace(file, channels(scenario)), screens(scenario)
+        trace, plots = trace_of(simulation, file), screens(scenario)
         meters = PowerMeter(scenario, 0), PowerMeter(scenario, end - end // 10)
         probe = Probe(circuit, [trace, *plots, *meters])
         narrator = Narrator(simulation)

@@ -33,8 +33,13 @@ class Trace:
         samples, columns = np.nonzero(np.diff(rows, axis=0, prepend=np.nan))
         stamps, values = (times[samples] // NS).tolist(), rows[samples, columns].tolist()
         for stamp, column, value in zip(stamps, columns.tolist(), values, strict=True):
+            self._catch_up(int(stamp))
             self._writer.change(self._variables[column], stamp, self._kinds[column](value))
 
     def close(self, time: int) -> None:
         """End the dump at `time`."""
+        self._catch_up(time // NS)
         self._writer.close(time // NS)
+
+    def _catch_up(self, stamp: int) -> None:
+        """Write what is not sampled, and changed before `stamp`."""

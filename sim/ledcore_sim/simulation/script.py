@@ -40,7 +40,7 @@ class Script:
         if scenario.pwm:
             self._pwm = Pwm(circuit, scenario.pwm, scenario.chip.inputs["pwm"])
         if scenario.chip.has_sync:
-            lines = SyncLines(circuit, self._say)
+            self.sync = lines = SyncLines(circuit, self._say)
             lines.on_frame.append(self._host.start_frame)
             if scenario.video:
                 self._video = Video(circuit, lines, scenario.video)

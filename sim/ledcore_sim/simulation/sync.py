@@ -1,5 +1,6 @@
 """The PHI and GSC lines, which join all devices and the video source."""
 
+from collections import deque
 from collections.abc import Callable
 
 from ..square_wave import STOPPED, SquareWave
@@ -10,12 +11,14 @@ class SyncLines:
     """The first device that drives a line wins over the rest and the video. Both are pulled up.
 
     The video source sets `phi` and `gsc`. Each of `on_frame` is called as the PHI line falls.
-    `say` is told when a line gains a second driver.
+    `say` is told when a line gains a second driver. `gsc_feeds` has the latest changes of what the
+    video source puts on GSC, with their times.
     """
 
     def __init__(self, circuit: Circuit, say: Callable[[str], None]) -> None:
         self.phi: int | None = None
         self.gsc: SquareWave | None = None
+        self.gsc_feeds: deque[tuple[int, SquareWave]] = deque(maxlen=1 << 16)
         self.on_frame: list[Action] = []
         self._circuit = circuit
         self._say = say
@@ -41,6 +44,7 @@ class SyncLines:
         if (source := gsc[0] if gsc else STOPPED) != self._gsc_source:
             self._gsc_source = source
             circuit.engine.feed_gsc(source)
+            self.gsc_feeds.append((circuit.now, STOPPED if isinstance(source, int) else source))
         for line, drivers in ("PHI", phi), ("GSC", gsc):
             if len(drivers) > 1 and not self._contended[line]:
                 self._say(f"{line} has more than one driver; the first device's level is used.")
