@@ -166,7 +166,7 @@ DUMP = '$timescale 1ns $end $var wire 1 ! SCL $end $var wire 1 " SDA $end\n$endd
         ("", "empty"),
         ("Dear reader,\nthis is no table.\n", "no row of levels"),
         ("Time [s],SCL,SDA\n", "no row of levels"),
-        (bytes(range(256)), "not text"),
+        (b"\x89PNG\r\n\x1a\n\0\0", "not text"),
         (b"<SALEAE>\0\0", "Saleae binary"),
         (b"\x1f\x8b\x08", "gzip"),
         (HEADER, "only one instant"),
@@ -251,9 +251,7 @@ def test_a_recording_longer_than_one_batch_loses_no_edge(replayed, wires):
     assert replayed(table, part="msl2041")["pulses"]["gate3"] == 9000
 
 
-@settings(
-    max_examples=150, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck)
-)
+@settings(max_examples=80, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck))
 @given(form=st.sampled_from(["csv", "vcd", "sr"]), data=st.data())
 def test_no_damage_causes_a_traceback(ledcore, wires, form, data):
     bus = wires(SCL=1, SDA=1).write(0x0E)

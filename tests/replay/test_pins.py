@@ -16,7 +16,7 @@ def test_the_msl2042s_strings_are_compared_once_it_knows_the_period(replayed, wi
     def run(third_lag):
         board = wires(pwm=0, G1=0, G3=0, FLTB=1).wait(10 * US)
         board.pulses(8, PERIOD, 150 * US, pwm=0, G1=100 * US, G3=third_lag)
-        return replayed(board, engine=engine)
+        return replayed(board, "--samplerate", "10MHz", engine=engine)
 
     right = run(300 * US)
     assert (right["agrees"], right["unrecorded"]) == (True, [])
@@ -52,9 +52,9 @@ def test_a_string_left_on_to_the_end_is_a_difference(replayed, board, found):
 def test_a_dark_string_beside_a_low_fltb_may_be_a_fault(replayed, board, found):
     board.set(FLTB=0).pulses(30, PERIOD, 100 * US, PWM0=0)
     result = replayed(board, part="msl2041")
-    assert (result["agrees"], found(result, "unrecorded")) == (True, ["fltb", "gate0"])
+    assert (result["agrees"], found(result, "unrecorded")) == (True, ["gate0", "fltb"])
     healthy = replayed(board, "--map", "sink_error=low,drain_high=low,pwm=PWM0", part="msl2041")
-    assert found(healthy, "differences") == ["fltb", "gate0"]
+    assert found(healthy, "differences") == ["gate0", "fltb"]
 
 
 def test_a_brief_low_on_fltb_is_told_too(replayed, board, found):

@@ -32,7 +32,12 @@ def test_a_trace_replays_with_no_difference(replayed, trace, example, simulated_
     assert (result["differences"], result["unrecorded"]) == ([], [])
     assert result["transactions"]
     assert {"gate0", "fltb"} <= set(result["channels"])
-    assert result["registers"] == json.loads(Path("out/summary.json").read_text())["registers"]
+    expected = json.loads(Path("out/summary.json").read_text())["registers"]
+    if (
+        simulated_on != replayed_on
+    ):  # The run ends as a hold does, and the engines differ by clocks.
+        expected |= {name: pytest.approx(expected[name], abs=1) for name in ("FBODAC1", "FBODAC2")}
+    assert result["registers"] == expected
 
 
 def test_a_wrong_option_is_named_or_at_least_noticed(replayed, trace, found):

@@ -46,7 +46,8 @@ class _Pair:
         self.levels = {False: level, True: level}  # By whether it is the core's.
         self.mismatch: _Mismatch | None = None
         self.lone_pulses: deque[_Mismatch] = deque()  # Brief, so their twins may yet come.
-        self.troubled_at: int | None = None
+        self.troubled_at: int | None = None  # When a comparator of its string last complained.
+        self.excused = 0  # Time put down to a fault since two edges last paired up.
 
 
 class Outputs:
@@ -120,24 +121,33 @@ class Outputs:
 
     def _close(self, pair: _Pair, time: int, *, is_pulse: bool) -> None:
         mismatch, pair.mismatch = pair.mismatch, None
-        if mismatch is None:
+        compared_from = self._strings_from if pair.line.pin in _STRINGS else self._recording.start
+        if mismatch is None or time < compared_from:
             return
-        is_string = pair.line.pin in _STRINGS
-        since = max(mismatch.since, self._strings_from if is_string else self._recording.start)
+        since = max(mismatch.since, compared_from)
         missing = mismatch.missing or self._missing(pair.line, mismatch.core_level)
         mismatch = mismatch._replace(since=since, missing=missing)
-        leeway = self._rules.fault_tolerance()
-        troubled = pair.troubled_at is not None and since - pair.troubled_at <= leeway
-        if time - since <= leeway and (troubled or not is_string) and leeway:
-            return
-        if time - since > self._tolerance:
+        if time - since <= self._tolerance and not is_pulse:
+            pair.excused = 0
+        elif self._is_fault_timing(pair, mismatch, time, is_pulse):
+            pair.excused += time - since
+        elif time - since > self._tolerance:
             self._report(pair.line, mismatch)
-        elif is_pulse and time - since > max(_GLITCH, self._recording.resolution):
+        elif time - since > max(_GLITCH, self._recording.resolution):
             twin = pair.lone_pulses[0] if pair.lone_pulses else mismatch
             if twin.core_began != mismatch.core_began and twin.core_level != mismatch.core_level:
                 pair.lone_pulses.popleft()
             else:
                 pair.lone_pulses.append(mismatch)
+
+    def _is_fault_timing(self, pair: _Pair, mismatch: _Mismatch, end: int, is_pulse: bool) -> bool:
+        """Return whether this is no more than one side finding a fault before the other."""
+        leeway, length = self._rules.fault_tolerance(), end - mismatch.since
+        if pair.line.pin not in _STRINGS:
+            began_low = mismatch.core_began != bool(mismatch.core_level)
+            return began_low and not is_pulse and length <= leeway
+        troubled = pair.troubled_at is not None and mismatch.since - pair.troubled_at <= leeway
+        return troubled and pair.excused + length <= leeway
 
     def _expire(self, pair: _Pair, time: int) -> None:
         now = pair.mismatch.since if pair.mismatch else time

@@ -175,7 +175,8 @@ def _try_options(
 
 def _mention_other_scopes(wiring: Wiring, channels: Sequence[Channel], findings: Findings) -> None:
     first = channels[min(wiring.channels.values())]
-    others = [each.scope for each in channels if each.name == first.name and each != first]
+    namesakes = (each for each in channels if each.name.casefold() == first.name.casefold())
+    others = [each.scope for each in namesakes if each.scope != first.scope]
     if others:
         findings.note(f"This is scope {first.scope}. --scope can choose {either(others[:8])}.")
 

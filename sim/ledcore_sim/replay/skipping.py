@@ -7,6 +7,7 @@ comes to one of those states again, byte for byte, it is given the later one wit
 Nothing here knows what the state means, so nothing can be misjudged as idle.
 """
 
+from collections import deque
 from collections.abc import Callable, Collection, Mapping
 from math import gcd
 from operator import itemgetter
@@ -37,6 +38,7 @@ class SkippingEngine(RtlEngine):
         notify: Callable[[str], None],
     ) -> None:
         self._gsc = 1
+        self._gsc_edges: deque[int] = deque(maxlen=3)
         super().__init__(chip, 1, notify)
         self.skipped = 0
         self._watched = itemgetter(*watched)
@@ -50,8 +52,19 @@ class SkippingEngine(RtlEngine):
         if "gsc_i" in pins:
             pins = dict(pins)
             self._gsc = pins.pop("gsc_i")
+            self._gsc_edges.append(self.now)
             self.feed_gsc(SquareWave(level=1 - self._gsc))
         super().drive(device, pins)
+
+    def peek(self, device: int, address: int) -> int:
+        """A read takes time, in which a running GSC goes on: else the copy would find it lost."""
+        edges = self._gsc_edges
+        if len(edges) < 3 or self.now - edges[-1] >= (period := edges[-1] - edges[0]):
+            return super().peek(device, address)
+        self.feed_gsc(SquareWave(edges[-1], period, self._gsc))
+        value = super().peek(device, address)
+        self.feed_gsc(SquareWave(level=1 - self._gsc))
+        return value
 
     def advance(self, until: int) -> None:
         due = until * self._hertz // SECOND - self._cycle
