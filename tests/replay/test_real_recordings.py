@@ -2,11 +2,13 @@
 
 import re
 import subprocess
+from itertools import takewhile
 from pathlib import Path
 
 import pytest
 
 from ledcore_sim.replay.formats import open_source
+from ledcore_sim.timescale import MS
 
 MCP23017 = "mcp23017_counter_init_ab_write_read.sr"
 DS3231 = "ds3231_ex1.sr"
@@ -104,10 +106,20 @@ def test_a_recording_with_no_sample_rate_asks_for_one(
     assert "starts inside a transaction" in result["notes"][0]
 
 
-def test_no_pulse_of_real_pwm_is_lost(replayed, recordings):
-    path = recordings / "lidarlite_5mhz.sr"
-    pulses = replayed(path)["pulses"]
-    assert pulses == dict.fromkeys(["pwm", "gate0", "gate1", "gate2", "gate3"], 1802)
+def test_a_hundred_million_samples_are_read(replayed, recordings):
+    result = replayed(recordings / "lidarlite_5mhz.sr", part="msl2041")
+    assert result["end"] == pytest.approx(20)
+    assert set(result["pulses"].values()) == {1802}  # As sigrok-cli's counter decoder finds.
+
+
+def test_the_msl2042_loses_no_pulse_where_the_period_jumps_most(replayed, recordings):
+    """`benchmarks/replay.py` plays the whole recording."""
+    with (recordings / "lidarlite_5mhz.sr").open("rb") as file:
+        moments = takewhile(lambda each: each[0] < 15_620 * MS, open_source(file, None).read([0], 0))
+        rows = [f"{time / MS},{level}" for time, level in moments if time > 15_340 * MS]
+    pulses = replayed("\n".join(["Time [ms],PWM", *rows]), engine="rtl")["pulses"]
+    assert set(pulses.values()) == {pulses["pwm"]}
+    assert pulses["pwm"] > 10
 
 
 def test_a_session_of_version_1_has_its_channels(recordings):
