@@ -116,8 +116,10 @@ class Wires:
         probes = "".join(f"probe{n}={name}\n" for n, name in enumerate(self.levels, 8))
         with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
             archive.writestr("version", "2")
-            header = f"[device 1]\ncapturefile=logic-1\nsamplerate={rate} Hz\nunitsize=2\n"
-            archive.writestr("metadata", header + probes)
+            header = (
+                f"[global]\n[device 1]\ncapturefile=logic-1\nsamplerate={rate} Hz\nunitsize=2\n"
+            )
+            archive.writestr("metadata", f"{header}total probes=16\n{probes}")
             for number, start in reversed(list(enumerate(range(0, len(data), chunk), 1))):
                 archive.writestr(f"logic-1-{number}", data[start : start + chunk])
         return Path(path)

@@ -96,6 +96,9 @@ def test_rows_without_times_need_a_rate(replayed, rejected, traffic):
     rows = "".join(f"{scl},{sda}\n" for scl, sda in traffic.samples(1_000_000))
     assert "--samplerate" in rejected(f"SCL,SDA\n{rows}")
     assert replayed(f"SCL,SDA\n{rows}", "--samplerate", "1MHz") == replayed(traffic)
+    for rate in "1 MHz", "1\u00a0MHz,,", "1000000", "1,0 MHZ":
+        assert replayed(f"; Samplerate: {rate}\nSCL,SDA\n{rows}") == replayed(traffic)
+    assert "--samplerate" in rejected(f"; Samplerate: 1,000 kHz\nSCL,SDA\n{rows}")
     for header in "", "; Channels (2/8): 0, 1\n0,1\n":
         names = "scl=0,sda=1" if header else "scl=D0,sda=D1"
         result = replayed(header + rows, "--samplerate", "1MHz", "--map", names)
@@ -147,7 +150,9 @@ def test_a_vector_is_taken_bit_by_bit_from_the_scope_that_is_asked_for(replayed,
 
     def lit(*arguments):
         result = replayed(dump, *arguments, part="msl2041")
-        return [result["pulses"][f"gate{n}"] for n in range(4)], result["notes"][1:]
+        return [result["pulses"][f"gate{n}"] for n in range(4)], [
+            each for each in result["notes"] if "scope" in each
+        ]
 
     assert lit() == ([1, 1, 0, 0], ["This is scope a. --scope can choose b."])
     assert lit("--scope", "b") == ([0, 0, 1, 1], [])
@@ -176,7 +181,9 @@ DUMP = '$timescale 1ns $end $var wire 1 ! SCL $end $var wire 1 " SDA $end\n$endd
         (HEADER + "0.1,1,2.5", "line 3: SDA is '2.5', not 0 or 1"),
         (HEADER + "0.1,X,1", "line 3: the recording of SCL has a gap"),
         (HEADER + "soon,1,1", "line 3: 'soon' is not a time"),
-        (HEADER + "90000,1,0", "25 hours, over the limit of 24"),
+        (HEADER + "#N/A,1,1", "line 3: '#N/A' is not a time"),
+        ("Time [s],SCL,SDA\nNaN,1,1\n0.1,1,0", "line 2: 'NaN' is not a time"),
+        (HEADER + "90000,1,0", "over the limit of 24 hours"),
         ("0.0,1,1\n0.1,1,0", "put a header"),
         ("Time [s],SCL,scl,SDA\n0,1,1,1\n", "two channels are called 'SCL'"),
         ("Time [s],\x1b[2J\n0,1\n", "'\\x1b[2J'"),

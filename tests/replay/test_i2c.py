@@ -119,10 +119,15 @@ def test_an_acknowledge_that_only_one_side_gives_is_a_difference(replayed, wires
 
 
 def test_other_chips_are_left_alone(replayed, bus, engine):
-    bus.write(0x0E, 0x30).write(0x0E, 0x01, address=0x21).write(0x06, 0x0E, 0x02, address=0)
+    bus.write(0x0E, 0x30).write(0x0E, 0x01, address=0x21).write(0x06, address=0)
     result = replayed(bus.start().byte(0x44, ack=False).stop(), engine=engine)
     assert (result["agrees"], result["warnings"]) == (True, [])
     assert accesses(result) == [("write", "ISTR", 0x30)]
+
+
+def test_a_broadcast_that_the_core_would_miss_is_a_difference(replayed, bus, found):
+    result = replayed(bus.write(0x43, 0x0E, 0x30, address=0))
+    assert (found(result, "differences"), result["registers"]["ISTR"]) == (["broadcast"], 0x7F)
 
 
 def test_a_chip_heard_only_at_another_address_names_the_option(replayed, bus):

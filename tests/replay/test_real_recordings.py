@@ -115,7 +115,9 @@ def test_a_hundred_million_samples_are_read(replayed, recordings):
 def test_the_msl2042_loses_no_pulse_where_the_period_jumps_most(replayed, recordings):
     """`benchmarks/replay.py` plays the whole recording."""
     with (recordings / "lidarlite_5mhz.sr").open("rb") as file:
-        moments = takewhile(lambda each: each[0] < 15_620 * MS, open_source(file, None).read([0], 0))
+        moments = takewhile(
+            lambda each: each[0] < 15_620 * MS, open_source(file, None).read([0], 0)
+        )
         rows = [f"{time / MS},{level}" for time, level in moments if time > 15_340 * MS]
     pulses = replayed("\n".join(["Time [ms],PWM", *rows]), engine="rtl")["pulses"]
     assert set(pulses.values()) == {pulses["pwm"]}

@@ -46,7 +46,7 @@ class Answers:
         if index == 0:
             self._begin(transaction, broadcast)
         elif index == 1 and broadcast and byte.value != self._chip.family.broadcast_id:
-            self._first_data = 0
+            self._other_broadcast(transaction)
         if not self._first_data:
             return
         if index >= self._first_data:
@@ -89,6 +89,14 @@ class Answers:
             self._findings.warn(transaction.time, "bus timeout", text)
             self._option = "bus_timeout"
 
+    def _other_broadcast(self, transaction: Transaction) -> None:
+        """A bare general call is for other chips, but one with data may have been for this one."""
+        byte, own = transaction.bytes[1], self._chip.family.broadcast_id
+        if self._first_data and len(transaction.bytes) > 3 and byte.acknowledged is not False:
+            text = f"The host broadcasts with ID 0x{byte.value:02X}, and the core's is 0x{own:02X}."
+            self._findings.differ(byte.time, "broadcast", text)
+        self._first_data = 0
+
     def _acknowledge(self, transaction: Transaction, index: int) -> None:
         byte = transaction.bytes[index]
         if not byte.core:
@@ -115,7 +123,7 @@ class Answers:
             for adviser in self._advisers if byte.register else ():
                 assert byte.register
                 adviser.read(byte.time, byte.register, byte.value)
-        elif address is not None and not transaction.reads:
+        elif address is not None and not transaction.reads and byte.core != 0:  # Not refused.
             for adviser in self._advisers:
                 adviser.writing(byte.time, address, byte.value)
             if byte.register:

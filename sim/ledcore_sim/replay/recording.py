@@ -74,6 +74,11 @@ class Recording:
         kept, count = levels, 0
         batch: list[tuple[int, int]] = []
         for later, new in moments:
+            if later - self.start > LONGEST:
+                raise LedcoreError(
+                    "the recording is over the limit of 24 hours: check its unit of time, or "
+                    "export a part of it"
+                )
             if later != time:  # Of the levels that one instant has, the last count.
                 if time == self.start:
                     self.first = kept = levels
@@ -86,11 +91,6 @@ class Recording:
             raise LedcoreError("the file has only one instant: export the whole recording")
         self._store([*batch, (time, levels)] if levels != kept else batch, count)
         self.end = time
-        if self.end - self.start > LONGEST:
-            raise LedcoreError(
-                f"the recording lasts {(self.end - self.start) / SECOND / 3600:.3g} hours, over the"
-                " limit of 24: check its unit of time, or export a part of it"
-            )
 
     def _store(self, batch: list[tuple[int, int]], count: int) -> int:
         """Move `batch` to the spool. Return the new `count` of changes."""

@@ -103,6 +103,10 @@ def _play(request: Request, chip: Chip, lines: Mapping[str, Line], recording: Re
         engine = start_engine(request.engine, chip, 1, request.notify)
     player = Player(rules, lines, recording, engine, findings)
     player.play(transactions, request.progress)
+    answered = any(lines[name].answer and name != "miso" for name in recording.masks)
+    answered |= bool(player.bus_drives and recording.masks.keys() & {"sda", "miso"})
+    if not (answered or findings.of(Kind.DIFFERENCE)):
+        findings.note("The recording holds no answer of the chip's, so nothing was compared.")
     registers = player.registers()
     if pulses:
         player.run_on(max(0, last_edge + rules.longest_lag() - recording.end))

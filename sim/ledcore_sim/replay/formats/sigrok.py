@@ -2,11 +2,10 @@
 
 import configparser
 import re
-import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import BinaryIO
-from zipfile import BadZipFile, ZipFile, ZipInfo
+from zipfile import ZipFile, ZipInfo
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,7 +26,7 @@ _BLOCK = 1 << 18  # Bytes in memory at a time.
 def _unzipping() -> Iterator[None]:
     try:
         yield
-    except (BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError) as error:
+    except Exception as error:  # Each kind of damage and of compression has its own.
         raise LedcoreError(
             f"the archive is cut short or damaged ({error}): save or copy it again"
         ) from None

@@ -14,6 +14,8 @@ FORMATS = "a sigrok .sr file, a VCD file or a CSV export of digital channels"
 
 def rate_in(text: str) -> int | None:
     """Return a sample rate that a file gives as, say, "4 MHz", or None if it is no such thing."""
+    if re.search(",[0-9]{3}", text):
+        return None  # That comma may or may not be a decimal mark.
     try:
         rate = round(parse_quantity("", re.sub("(?i)hz", "Hz", text).replace(",", "."), "Hz"))
     except LedcoreError:

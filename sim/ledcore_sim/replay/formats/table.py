@@ -12,7 +12,8 @@ from .text import Text
 from .time_column import MOMENT, NUMBER, Samples, SigrokTimes, Times, counts_samples, is_time
 
 _DELIMITERS = "\t;|, "  # A comma may be a decimal mark, so it comes late.
-_COMMENT = re.compile(r"""\s*["']?(#|//|;(?![-+0-9;]))""")
+# A spreadsheet's #N/A or #VALUE! is a damaged row, and so is one that has lost its first cell.
+_COMMENT = re.compile(r"""\s*["']?(#(?!N/A|[A-Z/0]+[!?])|//|;(?![-+0-9;]))""")
 _LEVELS = {f"{digit}{end}": digit for digit in (0, 1) for end in ("", ".0", ",0", ".00", ",00")}
 _NO_DATA = ("X", "x")
 _UNNAMED = ("", "logic")
@@ -46,6 +47,18 @@ def _delimiter_of(line: str) -> str | None:
     return None
 
 
+def _wrong_width(cells: int, headings: int) -> LedcoreError:
+    if cells < headings:
+        return LedcoreError(
+            f"the row has {cells} of {headings} cells, so the file is cut short or damaged: "
+            "export the recording again"
+        )
+    return LedcoreError(
+        f"the row has {cells} cells and the header {headings}: head every column, and use "
+        "semicolons between cells that have decimal commas"
+    )
+
+
 class Table(Source):
     """A row for each change, with a column of times, or a row for each sample, with a rate."""
 
@@ -53,10 +66,10 @@ class Table(Source):
         self._text = text
         self._first_row, self._delimiter = self._find_rows()
         preamble = "\n".join(text.head[: self._first_row])
-        stated = re.search(r"(?im)^\W*(?:META )?sample ?rate[:=]\s*([0-9][0-9.,]* ?\w*)", preamble)
-        stated_rate = rate_in(stated[1].rstrip(",")) if stated else None
+        stated = re.search(r"(?im)^\W*(?:META )?sample ?rate[:=]([^\n;\"]*)", preamble)
+        stated_rate = rate_in(stated[1].strip(", \t")) if stated else None
         super().__init__(samplerate or stated_rate)
-        listed = re.search(r"Channels \([0-9/]+\): (.*)", preamble)
+        listed = re.search(r"(?i)Channels \([0-9/]+\): (.*)", preamble)
         names = re.split(r"\s*[,;\t]\s*", listed[1].strip(',;\t" ')) if listed else []
 
         header = self._find_header(names)
@@ -80,7 +93,7 @@ class Table(Source):
             if cells := _cells(line, self._delimiter):
                 try:
                     if not needed <= len(cells) <= self._width:
-                        raise self._wrong_width(len(cells))
+                        raise _wrong_width(len(cells), self._width)
                     levels = 0
                     for place, column in enumerate(columns):
                         if (level := _LEVELS.get(cells[column])) is not None:
@@ -116,15 +129,16 @@ class Table(Source):
         if first == names:  # The channels are called 0, 1 and so on.
             self._first_row += 1
             return first
-        rows = [cells for cells in reversed(above) if cells and not cells[0].startswith("META ")]
-        for cells in rows:
+        for index, cells in reversed(list(enumerate(above))):
             if any(map(is_time, cells)):
+                # A row with levels but no proper time is no title: `read` must complain of it.
+                damaged = (n for n in range(index + 1, len(above)) if _LEVELS.keys() & above[n])
+                self._first_row = next(damaged, self._first_row)
                 if len(cells) < len(first):
-                    self._width = len(cells)
-                    raise LedcoreError(
-                        f"line {self._first_row + 1}: {self._wrong_width(len(first))}"
-                    )
+                    cause = _wrong_width(len(first), len(cells))
+                    raise LedcoreError(f"line {len(above) + 1}: {cause}")
                 return cells
+        rows = [cells for cells in reversed(above) if cells and not cells[0].startswith("META ")]
         header = rows[0] if rows and len(rows[0]) >= len(first) else [""] * len(first)
         if first[0] not in ("0", "1") and not names:
             raise LedcoreError(
@@ -143,17 +157,6 @@ class Table(Source):
         if stated_rate is None:
             return Samples(self._needed_samplerate())
         return SigrokTimes(stated_rate, self._needed_samplerate())
-
-    def _wrong_width(self, cells: int) -> LedcoreError:
-        if cells < self._width:
-            return LedcoreError(
-                f"the row has {cells} of {self._width} cells, so the file is cut short or "
-                "damaged: export the recording again"
-            )
-        return LedcoreError(
-            f"the row has {cells} cells and the header {self._width}: head every column, and use "
-            "semicolons between cells that have decimal commas"
-        )
 
     def _no_level(self, channel: int, cell: str) -> LedcoreError:
         name = self.channels[channel]
