@@ -3,7 +3,7 @@
 from functools import partial
 
 from ..board import MSL216X, MSL3085
-from . import msl204x, msl216x
+from . import max16838, msl204x, msl216x
 from .procedure import Procedure
 
 _MSL204X = Procedure(msl204x.Needs, msl204x.work, msl204x.scenario)
@@ -15,4 +15,5 @@ PROCEDURES = {
     "msl2160": _MSL216X,
     "msl2161": _MSL216X,
     "msl3085": _MSL3085,
+    "max16838": max16838.PROCEDURE,
 }
