@@ -253,6 +253,12 @@ def test_a_file_past_a_limit_is_refused(rejected, traffic, monkeypatch, module, 
     assert "limit" in rejected(traffic.sr(1_000_000) if module is sigrok else traffic)
 
 
+def test_a_session_with_too_many_changes_is_refused_unread(rejected, traffic, monkeypatch):
+    monkeypatch.setattr(recording_module, "MOST_CHANGES", 5)
+    monkeypatch.delattr(sigrok.SigrokSession, "read")
+    assert "change over 5 times" in rejected(traffic.sr(1_000_000))
+
+
 def test_a_recording_longer_than_one_batch_loses_no_edge(replayed, wires):
     table = wires(PWM=0).wait(US).pulses(9000, 20 * US, 500 * NS, PWM=0)
     assert replayed(table, part="msl2041")["pulses"]["gate3"] == 9000

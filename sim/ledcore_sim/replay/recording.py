@@ -20,6 +20,13 @@ _COARSEST = 50 * US  # Few edges can share a grid by chance, but no analyser is 
 _USB_RATE = 48_000_000
 
 
+def _too_many_changes() -> LedcoreError:
+    return LedcoreError(
+        f"the channels change over {MOST_CHANGES:,} times, which is the limit: export a part of "
+        "the recording"
+    )
+
+
 class Recording:
     """The changes of the wired lines, kept in the temporary file `spool`.
 
@@ -38,6 +45,8 @@ class Recording:
         self._offsets: list[int] = []
         self._grid = self._usb_grid = 0
         rest = sum({mask for name, mask in self.masks.items() if lines[name].rest})
+        if source.surely_changes(wanted, MOST_CHANGES):
+            raise _too_many_changes()
         self._take(source.read(wanted, rest))
         if source.simulated:
             self.resolution = NS
@@ -95,10 +104,7 @@ class Recording:
     def _store(self, batch: list[tuple[int, int]], count: int) -> int:
         """Move `batch` to the spool. Return the new `count` of changes."""
         if (count := count + len(batch)) > MOST_CHANGES:
-            raise LedcoreError(
-                f"the channels change over {MOST_CHANGES:,} times, which is the limit: export a "
-                "part of the recording"
-            )
+            raise _too_many_changes()
         if batch:
             self._find_grid([time for time, _ in batch])
             self._offsets.append(self._spool.tell())

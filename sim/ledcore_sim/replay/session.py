@@ -9,8 +9,10 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ledcore.errors import LedcoreError, either
+from ledcore.parts.catalog import find_part
 
-from ..chip import Chip
+from ..chip import FAMILIES, Chip
+from ..converter.chip import ConverterChip
 from ..engines import Engine, start_engine
 from . import i2c, spi
 from .families import RULES
@@ -46,7 +48,8 @@ class Request:
 
 def replay(request: Request) -> Result:
     """Raises `LedcoreError` for bad input, before any core is built."""
-    chip = Chip(request.part, request.settings)
+    part = find_part(request.part).name
+    chip = Chip(part, request.settings) if part in FAMILIES else ConverterChip(request.settings)
     lines = lines_of(chip.core.ports(), chip.family.front_end.pins)
     with tempfile.TemporaryFile() as spool:
         with _blaming(request.path), _opened(request.path) as file:

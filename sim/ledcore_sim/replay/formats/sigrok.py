@@ -4,6 +4,7 @@ import configparser
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import accumulate
 from typing import BinaryIO
 from zipfile import ZipFile, ZipInfo
 
@@ -16,7 +17,7 @@ from ledcore.files import decode_text
 from ...timescale import SECOND
 from .source import FORMATS, Channel, Source, rate_in
 
-MOST_BYTES = 20 * 10**9  # Of samples, unpacked.
+MOST_BYTES = 10 * 10**9  # Of samples, unpacked.
 _LARGEST_METADATA = 1 << 20
 _WIDEST_SAMPLE = 128  # Bytes.
 _BLOCK = 1 << 18  # Bytes in memory at a time.
@@ -52,17 +53,9 @@ class SigrokSession(Source):
 
     def read(self, wanted: Sequence[int], rest: int) -> Iterator[tuple[int, int]]:
         places = [divmod(self._bits[channel], 8) for channel in wanted]
-        masks = dict.fromkeys((byte for byte, _ in places), 0)
-        for byte, bit in places:
-            masks[byte] |= 1 << bit
         done = levels = 0
-        for block in self._blocks():
-            changed = np.zeros(len(block), bool)
-            changed[0] = True
-            for byte, mask in masks.items():
-                column = block[:, byte] & mask
-                changed[1:] |= column[1:] != column[:-1]
-            rows = np.flatnonzero(changed)
+        for block, changed in self._blocks_and_changes(wanted):
+            rows = np.flatnonzero(np.append(True, changed))
             words = np.zeros(len(rows), np.uint64 if len(places) <= 64 else object)
             for place, (byte, bit) in enumerate(places):
                 words |= (block[rows, byte] >> bit & 1).astype(words.dtype) << place
@@ -71,6 +64,10 @@ class SigrokSession(Source):
             done += len(block)
         if done:
             yield (done - 1) * SECOND // self._rate, levels
+
+    def surely_changes(self, wanted: Sequence[int], times: int) -> bool:
+        counts = (np.count_nonzero(changed) for _, changed in self._blocks_and_changes(wanted))
+        return any(total > times for total in accumulate(counts))
 
     def _device(self) -> configparser.SectionProxy:
         """Return the metadata of the first device that has logic channels."""
@@ -110,6 +107,18 @@ class SigrokSession(Source):
         if total % self._size:
             raise LedcoreError("the last sample is cut short: save the recording again")
         return [numbered[number] for number in numbers]
+
+    def _blocks_and_changes(
+        self, wanted: Sequence[int]
+    ) -> Iterator[tuple[NDArray[np.uint8], NDArray[np.bool_]]]:
+        """Yield each block, and whether `wanted` change at each sample after its first."""
+        mask = sum(1 << self._bits[channel] for channel in wanted).to_bytes(self._size, "little")
+        for block in self._blocks():
+            changed = np.zeros(len(block) - 1, bool)
+            for byte in np.flatnonzero(list(mask)):
+                column = block[:, byte] & mask[byte]
+                changed |= column[1:] != column[:-1]
+            yield block, changed
 
     def _blocks(self) -> Iterator[NDArray[np.uint8]]:
         """Yield arrays with a row of bytes for each sample."""

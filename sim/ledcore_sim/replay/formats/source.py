@@ -49,6 +49,10 @@ class Source:
         """
         raise NotImplementedError
 
+    def surely_changes(self, wanted: Sequence[int], times: int) -> bool:
+        """Return true if a count, where that is much quicker than `read`, gets past `times`."""
+        return False
+
     def _needed_samplerate(self) -> int:
         if self.samplerate is None:
             raise LedcoreError("the file has no sample rate: give it, as in --samplerate 200kHz")
