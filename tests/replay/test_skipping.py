@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 
 from ledcore_sim.chip import Chip
+from ledcore_sim.converter.chip import ConverterChip
 from ledcore_sim.replay import Request, as_json, replay, skipping
 from ledcore_sim.replay.skipping import SkippingEngine
 from ledcore_sim.timescale import MS, SECOND, US
@@ -54,6 +55,14 @@ def test_an_edge_of_gsc_is_not_taken_for_idleness():
     chip = Chip("msl3085", {})
     script = [({"en": 0, "gsc_i": level}, MS) for level in (0, 1, 0)]
     exact, quick = (history(chip, rhythm, script) for rhythm in (None, chip.options.step_hold))
+    assert (quick[0], quick[1] > 0) == (exact[0], True)
+
+
+def test_the_max16838_is_skipped_exactly_too():
+    chip = ConverterChip({})
+    script = [({"en": 1, "out_regulated": 3, "dim": 1}, 50 * US), ({"dim": 0}, 7 * MS)]
+    script += [({"dim": 1}, 50 * US), ({"en": 0}, 3 * MS), ({"en": 1}, 50 * US)]
+    exact, quick = (history(chip, rhythm, script) for rhythm in (None, 0.1 / 64))
     assert (quick[0], quick[1] > 0) == (exact[0], True)
 
 

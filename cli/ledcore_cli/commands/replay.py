@@ -53,7 +53,7 @@ def command(
         from ledcore_sim.replay import Request, as_json, describe, replay
 
     rate = None if samplerate is None else round(SAMPLERATE.parse("--samplerate", samplerate))
-    with progress("Replaying", patience=5) as show:
+    with progress(f"Replaying on the {engine} engine", patience=5) as show:
         request = Request(
             path=capture,
             part=part,

@@ -1,7 +1,6 @@
 """`ledcore sim`: runs a scenario on the virtual board."""
 
 import signal
-import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -10,6 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ledcore.errors import needs_extra
+
+from ..terminal import note, progress, say
 
 if TYPE_CHECKING:
     from ledcore_sim.report.result import Result
@@ -50,15 +51,12 @@ def command(
     finally:
         signal.signal(signal.SIGTERM, handler)
     _tell(outcome)
-    _say(f"Report: {folder / 'report.html'}")
+    say(f"Report: {folder / 'report.html'}")
     raise typer.Exit(1 if outcome.failures else 0)
 
 
 def _run(scenario: "Scenario | ConverterScenario", engine: str, folder: Path) -> "Result":
     with needs_extra("sim"):
-        from rich.console import Console
-        from rich.progress import Progress
-
         from ledcore_sim.converter.report import run_converter
         from ledcore_sim.converter.simulation import ConverterSimulation
         from ledcore_sim.report import run_and_report
@@ -68,21 +66,11 @@ def _run(scenario: "Scenario | ConverterScenario", engine: str, folder: Path) ->
 
     run: Callable[[Path, Callable[[int], None]], Result]
     if isinstance(scenario, Scenario):
-        run = partial(run_and_report, Simulation(scenario, engine, notify=_note))
+        run = partial(run_and_report, Simulation(scenario, engine, notify=note))
     else:
-        run = partial(run_converter, ConverterSimulation(scenario, engine, notify=_note))
-    duration, console = scenario.duration, Console(stderr=True)
-    doing = f"Simulating {show(duration)} on the {engine} engine"
-    quarters = [1, 2, 3]
-
-    def show_progress(now: int) -> None:
-        bar.update(task, completed=now)
-        if bar.disable and quarters and now * 4 >= duration * quarters[0]:  # Lines suit a log.
-            _note(f"{doing}: {25 * quarters.pop(0)} %")
-
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task(doing, total=duration)
-        return run(folder, show_progress)
+        run = partial(run_converter, ConverterSimulation(scenario, engine, notify=note))
+    with progress(f"Simulating {show(scenario.duration)} on the {engine} engine") as show_share:
+        return run(folder, lambda now: show_share(now / scenario.duration))
 
 
 def _tell(outcome: "Result") -> None:
@@ -94,13 +82,4 @@ def _tell(outcome: "Result") -> None:
     lines += outcome.conclusion()
     lines += [f"FAILED at {stamp(each.time)}: {each.text}" for each in outcome.failures]
     for line in lines:
-        _say(line)
-
-
-def _say(line: str) -> None:
-    """Print a line that may hold the user's text, which must not steer the terminal."""
-    print("".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in line))
-
-
-def _note(line: str) -> None:
-    print(line, file=sys.stderr)
+        say(line)

@@ -203,5 +203,6 @@ class Switching:
         elif abs(core / chip - 1) > self._SPREAD:
             was, would = (format_quantity(round(SECOND / each, -3), "Hz") for each in (chip, core))
             text = f"The chip switches at {was}, and the core would at {would}."
-            option = None if "sync" in recording.masks else f"frequency={was.replace(' ', '')}"
+            synchronised = "sync" in recording.masks and any(recording.edges("sync"))
+            option = None if synchronised else f"frequency={was.replace(' ', '')}"
             findings.differ(recording.start, "ndrv", text, option=option)
