@@ -56,5 +56,5 @@ def test_a_trace_replays_with_no_difference_unless_a_comparator_is_cut(ledcore, 
     assert ledcore("sim", "max16838-open-string", "--engine", "model", "-o", "out")[0] == 0
     whole = replayed(Path("out/trace.vcd"), part="max16838", engine="rtl")
     assert (whole["differences"], whole["unrecorded"], whole["notes"]) == ([], [], [])
-    cut = replayed(Path("out/trace.vcd"), "--map", "out_low=low", part="max16838")
+    cut = replayed(Path("out/trace.vcd"), "--map", "over_voltage=low", part="max16838")
     assert found(cut, "differences") == ["flt"]

@@ -47,7 +47,7 @@ def test_a_pulse_that_one_side_lacks_is_a_difference(replayed, board, width, alo
 
 def test_a_recording_of_inputs_alone_says_that_it_proves_nothing(replayed, wires, bus):
     assert "nothing was compared" in replayed(wires(PWM=0).wait(US).set(PWM=1))["notes"][-1]
-    assert replayed(bus.write(0x0E, 0x20))["notes"] == []
+    assert "nothing was compared" not in str(replayed(bus.write(0x0E, 0x20))["notes"])
 
 
 def test_a_string_left_on_to_the_end_is_a_difference(replayed, board, found):

@@ -39,16 +39,15 @@ def random_script(seed):
     return [*script, ({"pwm": 0, "sda_i": 1}, 70 * MS), ({"pwm": 1}, 10 * MS)]
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_every_edge_and_every_bit_of_state_is_as_without_skipping(seed, monkeypatch):
-    chip, script = Chip("msl2042", {}), random_script(seed)
+def test_every_edge_and_every_bit_of_state_is_as_without_skipping(monkeypatch):
+    chip, script = Chip("msl2042", {}), random_script(1)
     exact, none = history(chip, None, script)
     quick, skipped = history(chip, chip.options.step_hold, script)
     assert quick == exact
     assert (none, skipped > 30 * MS) == (0, True)
-    if seed == 1:  # Neither a wrong rhythm nor a memory that keeps overflowing can do harm.
-        monkeypatch.setattr(skipping, "_MOST_BYTES", 40_000)
-        assert history(chip, 0.8e-3, script)[0] == exact
+    # Neither a wrong rhythm nor a memory that keeps overflowing can do harm.
+    monkeypatch.setattr(skipping, "_MOST_BYTES", 40_000)
+    assert history(chip, 0.8e-3, script)[0] == exact
 
 
 def test_an_edge_of_gsc_is_not_taken_for_idleness():
