@@ -8,6 +8,12 @@ from ledcore.errors import LedcoreError
 
 PartName = Annotated[str, typer.Argument(metavar="PART", help="A part from `ledcore parts`.")]
 Clock = Annotated[str | None, typer.Option(metavar="HZ", help="Frequency of clk, such as 20MHz.")]
+EngineName = Annotated[
+    str,
+    typer.Option(
+        metavar="rtl|model", help="The generated Verilog, or the much faster reference model."
+    ),
+]
 Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="NAME=VALUE", help="An option from `ledcore parts`; repeatable."),

@@ -4,8 +4,6 @@ import json
 import random
 from dataclasses import replace
 
-import pytest
-
 from ledcore_sim.chip import Chip
 from ledcore_sim.converter.chip import ConverterChip
 from ledcore_sim.replay import Request, as_json, replay, skipping

@@ -10,7 +10,7 @@ import typer
 from ledcore.errors import LedcoreError, needs_extra
 from ledcore.options import Span
 
-from ..arguments import Clock, Settings, settings_of
+from ..arguments import Clock, EngineName, Settings, settings_of
 from ..terminal import note, progress, say
 
 SAMPLERATE = Span(1, 1e12, "Hz")
@@ -40,12 +40,7 @@ def command(
     samplerate: Annotated[
         str | None, typer.Option(metavar="HZ", help="If the file does not say, as in 200kHz.")
     ] = None,
-    engine: Annotated[
-        str,
-        typer.Option(
-            metavar="rtl|model", help="The generated Verilog, or the much faster reference model."
-        ),
-    ] = "rtl",
+    engine: EngineName = "rtl",
     as_object: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Play a recording to a core. Exit with 0 if it agrees with the recorded chip, else 1."""

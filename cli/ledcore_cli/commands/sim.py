@@ -10,6 +10,7 @@ import typer
 
 from ledcore.errors import needs_extra
 
+from ..arguments import EngineName
 from ..terminal import note, progress, say
 
 if TYPE_CHECKING:
@@ -25,12 +26,7 @@ def command(
         str | None,
         typer.Argument(help="A scenario file or an example's name. Leave out to list examples."),
     ] = None,
-    engine: Annotated[
-        str,
-        typer.Option(
-            metavar="rtl|model", help="The generated Verilog, or the reference model: no compiler."
-        ),
-    ] = "rtl",
+    engine: EngineName = "rtl",
     output: Annotated[
         Path | None,
         typer.Option("-o", "--output", metavar="DIR", help="[default: build/ and the name]"),

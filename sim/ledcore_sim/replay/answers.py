@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from ledcore.regmap import Register
+
 from ..engines import Engine
 from ..timescale import ps, show
 from .families import Rules
@@ -60,11 +62,11 @@ class Answers:
     def finish(self, transactions: Sequence[Transaction], time: int) -> None:
         """If no chip was heard at the core's address, take the others to be that chip."""
         self.reset(time)
-        heard = [each for each in transactions if self._chip.has_spi or each.bytes[0].acknowledged]
+        heard = [each for each in transactions if each.bytes[0].acknowledged is not False]
         if any(each.address == self.address for each in heard):
             return
         for each in heard:
-            if each.address != BROADCAST:
+            if each.address != BROADCAST and (self._chip.has_spi or each.bytes[0].acknowledged):
                 what = "The host talks to" if self._chip.has_spi else "A chip acknowledges"
                 text = f"{what} 0x{each.address:02X}, and none answers at the core's address."
                 option = f"address=0x{max(each.address - self._strap(), 0):02X}"
@@ -78,9 +80,8 @@ class Answers:
         if broadcast:
             self._first_data = 3
         elif transaction.address == self.address:
-            self._first_data = (
-                (FIRST_ANSWER if self._chip.has_spi else 1) if transaction.reads else 2
-            )
+            first_answer = FIRST_ANSWER if self._chip.has_spi else 1
+            self._first_data = first_answer if transaction.reads else 2
         if self._chip.has_spi and not self._known.running:
             self._first_data = 0
         timeout = ps(self._chip.options.bus_timeout)
@@ -118,23 +119,26 @@ class Answers:
             self._pointer = (address + 1) & 0xFF  # B3
         if byte.value is None:
             return
-        if transaction.reads and byte.samples:
-            self._compare(byte, byte.value)
-            for adviser in self._advisers if byte.register else ():
-                assert byte.register
-                adviser.read(byte.time, byte.register, byte.value)
-        elif address is not None and not transaction.reads and byte.core != 0:  # Not refused.
-            for adviser in self._advisers:
-                adviser.writing(byte.time, address, byte.value)
-            if byte.register:
-                self._known.written[address] = byte.value
+        if not transaction.reads:
+            if address is not None and byte.core != 0:  # Unless the core refused it.
+                self._write(byte, address, byte.value)
+        elif byte.samples:
+            if byte.core != byte.value:
+                self._misread(byte, byte.value)
+            if register := byte.register:
                 for adviser in self._advisers:
-                    adviser.wrote(byte.time, byte.register)
+                    adviser.read(byte.time, register, byte.value)
 
-    def _compare(self, byte: Byte, value: int) -> None:
-        if byte.core == value:
-            return
-        known, register = self._known, byte.register
+    def _write(self, byte: Byte, address: int, value: int) -> None:
+        for adviser in self._advisers:
+            adviser.writing(byte.time, address, value)
+        if register := byte.register:
+            self._known.written[address] = value
+            for adviser in self._advisers:
+                adviser.wrote(byte.time, register)
+
+    def _misread(self, byte: Byte, value: int) -> None:
+        known, register, option = self._known, byte.register, self._option
         core = "would not drive MISO" if byte.core is None else f"would give 0x{byte.core:02X}"
         text = f"the chip gave 0x{value:02X}, and the core {core}"
         if byte.address is None:
@@ -142,23 +146,24 @@ class Answers:
             self._findings.differ(byte.time, "pointer", f"In a read, {text}.", missing)
             return
         subject = known.name_of(byte.address)
-        wrong = 0xFF if byte.core is None else byte.core ^ value
-        fields = [each for each in register.fields if each.mask & wrong] if register else []
-        needs = []
-        for field in fields if register and byte.core is not None else ():
-            assert register
-            needed = self._rules.field_needs(register, field, self._strings)
-            if known.missing(needed):
-                wrong &= ~field.mask
-                needs += needed
-        names = [field.name for field in fields if field.mask & wrong or not wrong]
-        text = f"For {subject} {text}" + (
-            f" ({', '.join(names)})." if set(names) - {subject} else "."
-        )
-        option = self._option
-        if register and wrong & register.writable and register.address not in known.written:
+        text = f"For {subject} {text}"
+        if register is None or byte.core is None:
+            self._findings.differ(byte.time, subject, f"{text}.", option=option)
+            return
+        wrong, missing = self._unexplained(register, byte.core ^ value)
+        names = [field.name for field in register.fields if field.mask & wrong]
+        text += f" ({', '.join(names)})." if set(names) - {subject} else "."
+        if wrong & register.writable and register.address not in known.written:
             text += _EARLIER * (not known.from_reset)
             option = option or ("eeprom" if hasattr(self._chip.options, "eeprom") else None)
-        self._findings.differ(
-            byte.time, subject, text, "" if wrong else known.missing(needs), option
-        )
+        self._findings.differ(byte.time, subject, text, missing, option)
+
+    def _unexplained(self, register: Register, wrong: int) -> tuple[int, str]:
+        """Return the `wrong` bits that no missing input explains; if none, all and those inputs."""
+        left, needs = wrong, []
+        for field in register.fields:
+            needed = self._rules.field_needs(register, field, self._strings)
+            if field.mask & wrong and self._known.missing(needed):
+                left &= ~field.mask
+                needs += needed
+        return (left, "") if left else (wrong, self._known.missing(needs))

@@ -1,14 +1,11 @@
 """Holds the core's output pins against the recorded ones."""
 
-from collections import Counter, deque
-from collections.abc import Iterable, Mapping
+from collections import deque
+from collections.abc import Mapping
 from itertools import islice
-from statistics import median
 from typing import NamedTuple
 
-from ledcore.units import format_quantity
-
-from ..timescale import MS, NS, SECOND, US
+from ..timescale import MS, NS, US
 from .families import Rules
 from .findings import Findings
 from .lines import Line
@@ -159,50 +156,3 @@ class Outputs:
         core, chip = words[mismatch.core_level], words[1 - mismatch.core_level]
         text = f"The chip has {line.name} {chip} where the core would have it {core}."
         self._findings.differ(mismatch.since, line.name, text, mismatch.missing)
-
-
-class Switching:
-    """Two oscillators are never in step, so of NDRV only the usual period is compared."""
-
-    _SLOWEST = 10 * US
-    _COARSEST = 250 * NS
-    _SPREAD = 0.075  # The datasheet's tolerance of the frequency.
-
-    def __init__(self) -> None:
-        self._periods: Counter[int] = Counter()
-        self._rose: int | None = None
-
-    def rise(self, time: int) -> None:
-        """Take a rising edge."""
-        if self._rose is not None and time - self._rose < self._SLOWEST:
-            self._periods[round((time - self._rose) / NS)] += 1
-        self._rose = time
-
-    def period(self, resolution: int) -> float | None:
-        """Return the mean of the periods near the median, which sampling does not bias."""
-        if self._periods.total() < 10:
-            return None
-        middle = median(self._periods.elements())
-        near = {
-            period: count
-            for period, count in self._periods.items()
-            if abs(period - middle) <= resolution / NS + middle / 10
-        }
-        return NS * (
-            sum(each * n for each, n in near.items()) / sum(near.values()) if near else middle
-        )
-
-    def compare(self, rises: Iterable[int], recording: Recording, findings: Findings) -> None:
-        """Hold this, the core's, against the chip's `rises`."""
-        recorded = Switching()
-        for time in rises:
-            recorded.rise(time)
-        core, chip = self.period(25 * NS), recorded.period(recording.resolution)
-        if core is None or chip is None or recording.resolution > self._COARSEST:
-            findings.note("NDRV is not compared: that takes ten cycles, sampled at 4 MHz or more.")
-        elif abs(core / chip - 1) > self._SPREAD:
-            was, would = (format_quantity(round(SECOND / each, -3), "Hz") for each in (chip, core))
-            text = f"The chip switches at {was}, and the core would at {would}."
-            synchronised = "sync" in recording.masks and any(recording.edges("sync"))
-            option = None if synchronised else f"frequency={was.replace(' ', '')}"
-            findings.differ(recording.start, "ndrv", text, option=option)

@@ -11,8 +11,9 @@ from .answers import Answers
 from .families import Rules
 from .findings import Findings
 from .lines import Line
-from .outputs import Outputs, Switching, comparators_by_gate
+from .outputs import Outputs, comparators_by_gate
 from .recording import Recording
+from .switching import Switching, compare_switching
 from .transactions import Byte, Transaction
 
 _WAKING = 2 * US  # For inputs to pass the synchronisers, and for the last to act.
@@ -93,8 +94,7 @@ class Player:
         self._advance(recording.end)
         self._outputs.finish()
         if "ndrv" in recording.masks:
-            rises = (time for time, level in recording.edges("ndrv") if level)
-            self._switching.compare(rises, recording, self._findings)
+            compare_switching(self._switching, recording, self._findings)
         if self._known.registers:
             self._answers.finish(transactions, self.now)
 
