@@ -56,10 +56,10 @@ def test_an_edge_of_gsc_is_not_taken_for_idleness():
 
 
 def test_the_max16838_is_skipped_exactly_too():
-    chip = ConverterChip({})
-    script = [({"en": 1, "out_regulated": 3, "dim": 1}, 50 * US), ({"dim": 0}, 7 * MS)]
+    chip = ConverterChip({"r_rt": "12.1k", "soft_start": "6.4ms"})
+    script = [({"en": 1, "out_regulated": 3, "dim": 1}, 50 * US), ({"dim": 0}, 15 * MS)]
     script += [({"dim": 1}, 50 * US), ({"en": 0}, 3 * MS), ({"en": 1}, 50 * US)]
-    exact, quick = (history(chip, rhythm, script) for rhythm in (None, 0.1 / 64))
+    exact, quick = (history(chip, rhythm, script) for rhythm in (None, 100e-6))
     assert (quick[0], quick[1] > 0) == (exact[0], True)
 
 
