@@ -29,7 +29,7 @@ def trace(ledcore):
 def test_a_trace_replays_with_no_difference(replayed, trace, example, simulated_on, replayed_on):
     path, part = trace(example, simulated_on), load_scenario(example).part
     result = replayed(path, part=part, engine=replayed_on)
-    assert (result["differences"], result["unrecorded"]) == ([], [])
+    assert (result["differences"], result["unrecorded"], result["warnings"]) == ([], [], [])
     assert result["transactions"]
     assert {"gate0", "fltb"} <= set(result["channels"])
     expected = json.loads(Path("out/summary.json").read_text())["registers"]

@@ -55,7 +55,8 @@ def _without_spikes(recording: Recording, findings: Findings) -> Iterator[tuple[
         for edge in waiting:
             if undone := edge[1] & moved:
                 edge[1], moved = edge[1] ^ undone, moved ^ undone
-                findings.warn(edge[0], "spike", "The bus has a spike of 50 ns or less, ignored.")
+                if (undone | levels) & scl:  # With SCL low, it is only SDA changing hands.
+                    findings.warn(edge[0], "spike", "A spike of 50 ns or less is ignored.")
         if moved:
             waiting.append([time, moved])
         while waiting and not waiting[-1][1]:
