@@ -70,6 +70,6 @@ class LedString(Component):
         ]
         with m.If(self.faulted | ~self.detect_short):
             m.d.sync += suspect.eq(0)
-        with m.Elif(self.sensed):
+        with m.Elif(self.sensed & self.awake):  # `sensed` is a clock behind `awake`.
             m.d.sync += suspect.eq(self.drain_high)
         return m

@@ -123,6 +123,31 @@ async def suspicion_outlasts_darkness(bench: MSL204xBench, darkness: str) -> Non
 
 
 @test()
+async def a_write_that_ends_suspicion_starts_no_foldback(bench: MSL204xBench) -> None:
+    bench.needs(bench.short_verify.shortest > 2 * TRANSFER, "a short_verify above 80 us")
+    bench.light()
+    await bench.wait(bench.foldback_min_on.longest + bench.sensing)
+    bench.drive(drain_high=ALL)
+    await bench.write("CONFIG", CONFIG & ~regs.STRSCFEN | regs.FLDBKEN)
+    bench.expect_steady("foldback", 0, since=0)
+
+
+@test()
+async def a_write_that_starts_sleep_starts_no_suspicion(bench: MSL204xBench) -> None:
+    bench.needs(bench.short_verify.shortest > TRANSFER, "a short_verify above 40 us")
+    await bench.write("CONFIG", CONFIG & ~regs.STRSCFEN)
+    bench.drive(drain_high=ALL)
+    bench.light()
+    await bench.wait(bench.sensing)
+    await bench.write("CONFIG", CONFIG | regs.SLEEP)
+    await bench.wait(bench.short_verify.longest)
+    since = bench.now
+    await bench.write("CONFIG", CONFIG)
+    await bench.wait_till(since + bench.short_verify.shortest)
+    bench.expect_steady("fltb_oe", 0, since=0)
+
+
+@test()
 async def strscfen_stops_short_detection_and_foldback(bench: MSL204xBench) -> None:
     await bench.write("CONFIG", CONFIG & ~regs.STRSCFEN | regs.FLDBKEN)
     bench.drive(drain_high=ALL)

@@ -84,7 +84,7 @@ class MSL204x(Core):
                 string.enabled.eq(registers.STRnEN[n]),
                 string.awake.eq(~registers.SLEEP),
                 string.detect_short.eq(registers.STRSCFEN),
-                string.fold_back.eq(registers.FLDBKEN),
+                string.fold_back.eq(registers.FLDBKEN & registers.STRSCFEN),
                 self.gate[n].eq(string.gate),
                 self.foldback[n].eq(string.foldback),
             ]
