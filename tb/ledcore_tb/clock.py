@@ -14,6 +14,11 @@ from ledcore_sim.timescale import show
 WATCHDOG_SECONDS, WATCHDOG_CLOCKS = 120, 20_000
 
 
+def feed_watchdog() -> None:
+    """Report progress. Long work in Python must do so itself, since no clock passes meanwhile."""
+    faulthandler.dump_traceback_later(WATCHDOG_SECONDS, exit=True)
+
+
 class Clock:
     """Times are picoseconds since the test began, so they are the same when it runs alone.
 
@@ -49,5 +54,5 @@ class Clock:
 
     async def _feed_watchdog(self, clocks: int) -> None:
         while True:
-            faulthandler.dump_traceback_later(WATCHDOG_SECONDS, exit=True)
+            feed_watchdog()
             await Timer(clocks * self.period, "ps")

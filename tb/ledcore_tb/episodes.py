@@ -7,6 +7,7 @@ from typing import Any
 
 import cocotb
 
+from .clock import feed_watchdog
 from .device import Change
 from .driver_bench import DriverBench
 from .prediction import Prediction
@@ -18,6 +19,7 @@ TRIES = 8
 def add_scenes(prediction: Prediction, scene: Callable[[int], Scene], until: int) -> None:
     """Add scenes until there are enough, or until every try sets up a race."""
     while prediction.end < until:
+        feed_watchdog()
         if not any(prediction.extend(*scene(prediction.end)) for _ in range(TRIES)):
             break
 
