@@ -1,6 +1,7 @@
 """Plays the waveforms of `ledcore_sim.i2c_host` on the harness's bus."""
 
 import random
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
@@ -14,6 +15,7 @@ from .clock import Clock
 T = TypeVar("T")
 
 SPIKE = 50 * NS  # t_SP
+SPIKE_SPACING = 400 * NS  # B2
 DATA_VALID = (50 * NS, 550 * NS)  # t_VD:DAT and t_VD:ACK
 
 # Every figure of the timing table at its minimum, which is faster than 1 MHz.
@@ -89,14 +91,17 @@ class I2CDriver(Driver):
     async def stop(self) -> None:
         await self.play(self.wave.stop())
 
-    async def make_noise(self, line: str, generator: random.Random) -> None:
-        """Invert "scl" or "sda" at the cores for a spike's length, again and again."""
-        spike = self._dut[f"{line}_spike"]
+    async def make_noise(self, lines: Sequence[str], generator: random.Random) -> None:
+        """Invert "scl", "sda" or both at the cores for a spike's length, again and again."""
+        spikes = [self._dut[f"{line}_spike"] for line in lines]
         while True:
-            await self._clock.wait(generator.randrange(400 * NS, US))
-            spike.value = 1
+            await self._clock.wait(generator.randrange(SPIKE_SPACING, US))
+            struck = generator.sample(spikes, generator.randint(1, len(spikes)))
+            for spike in struck:
+                spike.value = 1
             await self._clock.wait(generator.choice((SPIKE, generator.randrange(NS, SPIKE))))
-            spike.value = 0
+            for spike in struck:
+                spike.value = 0
 
     async def _driver_send(self, transaction: _Transaction, sync: bool = True) -> None:
         dut, waveform = self._dut, transaction.waveform

@@ -36,6 +36,5 @@ async def transfers_work_and_sda_is_valid_in_time(bench: MSL204xBench, timing: s
 
 @test(lines=["scl", "sda", "scl+sda"], timing=["1MHz", "zero_hold"])
 async def spikes_of_50_ns_do_nothing(bench: MSL204xBench, lines: str, timing: str) -> None:
-    for line in lines.split("+"):
-        cocotb.start_soon(bench.host.make_noise(line, bench.random))
+    cocotb.start_soon(bench.host.make_noise(lines.split("+"), bench.random))
     await _exchange(bench, timing, 4)
