@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/ready
 PARTS := msl2041 msl2042 msl2160 msl2161 msl3085 max16838
 
-.PHONY: all verilog test lint bench docs clean help
+.PHONY: all verilog test prove lint bench docs clean help
 
 all: verilog ## Set up, write the Verilog to build/ and run the open-string example
 	@engine=rtl; \
@@ -20,6 +20,9 @@ verilog: $(READY) ## Write each part's Verilog to build/
 test: $(READY) ## Run every test, on Icarus too if it is installed
 	@command -v iverilog >/dev/null || echo "Icarus Verilog is not installed: using Verilator alone."
 	$(BIN)/pytest -n auto --dist worksteal
+
+prove: $(READY) ## Prove every part's safety properties; needs Icarus
+	@for part in $(PARTS); do $(BIN)/ledcore prove $$part || exit; done
 
 lint: $(READY) ## Run ruff and mypy
 	$(BIN)/ruff check .

@@ -1,0 +1,1 @@
+"""Formal proofs of the generated Verilog. docs/proofs.md says what they show."""
