@@ -82,9 +82,7 @@ def test_a_cover_that_never_happens_is_a_failure(prove):
 
 
 def test_running_out_of_time_is_a_failure(prove, monkeypatch):
-    monkeypatch.setattr(prover._Run, "_join", lambda run: None)
-    monkeypatch.setattr(prover._Run, "_play", lambda run: run._output("sleep", "60"))
-    FOLDER.mkdir(parents=True)
+    monkeypatch.setattr(prover._Run, "_output", lambda run, *_: run._call("sleep", "60"))
     status, output = prove("--timeout", 1)
     assert status == 1
     assert "had no answer in 1 s" in output

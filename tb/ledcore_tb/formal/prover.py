@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import sysconfig
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -96,7 +97,8 @@ class _Run:
             try:
                 output, errors = process.communicate(timeout=self._timeout)
             except BaseException:
-                os.killpg(process.pid, signal.SIGTERM)  # The tool's solvers too.
+                with suppress(ProcessLookupError):
+                    os.killpg(process.pid, signal.SIGTERM)  # The tool's solvers too.
                 raise
         return subprocess.CompletedProcess(command, process.returncode, output, errors)
 
