@@ -4,7 +4,7 @@ FIRST_CALL := The first call of each YoWASP tool on a machine takes up to 90 s.
 READY := .venv/ready
 PARTS := msl2041 msl2042 msl2160 msl2161 msl3085 max16838
 
-.PHONY: all verilog test test-fpga lint synth bench docs clean help
+.PHONY: all verilog test test-fpga prove lint synth bench docs clean help
 
 all: verilog ## Set up, write the Verilog to build/ and run the open-string example
 	@engine=rtl; \
@@ -26,6 +26,9 @@ test-fpga: $(READY) ## Hold the MSL2042 to its budget, build bitstreams and test
 	@echo "$(FIRST_CALL)"
 	$(BIN)/python benchmarks/size.py msl2042
 	$(BIN)/pytest -n auto --dist worksteal -m synthesis
+
+prove: $(READY) ## Prove every part's safety properties; needs Icarus
+	@for part in $(PARTS); do $(BIN)/ledcore prove $$part || exit; done
 
 lint: $(READY) ## Run ruff and mypy
 	$(BIN)/ruff check .
