@@ -28,7 +28,8 @@ test-fpga: $(READY) ## Hold the MSL2042 to its budget, build bitstreams and test
 	$(BIN)/pytest -n auto --dist worksteal -m synthesis
 
 prove: $(READY) ## Prove every part's safety properties; needs Icarus
-	@for part in $(PARTS); do $(BIN)/ledcore prove $$part || exit; done
+	@printf '%s\n' $(PARTS) | xargs -P 2 -I {} sh -c 'said=$$($(BIN)/ledcore prove {} 2>&1); \
+	    status=$$?; echo "$$said"; exit $$status'
 
 lint: $(READY) ## Run ruff and mypy
 	$(BIN)/ruff check .
