@@ -1,10 +1,10 @@
 """Reads someone else's Verilog and finds its top module."""
 
-import codecs
 import re
 from pathlib import Path
 
 from ledcore.errors import LedcoreError, either
+from ledcore.files import encoding_of
 
 
 def read_verilog(path: Path) -> str:
@@ -13,8 +13,8 @@ def read_verilog(path: Path) -> str:
         data = path.read_bytes()
     except OSError as error:
         raise LedcoreError(f"cannot read {str(path)!r}: {error.strerror}") from None
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    return re.sub(r"\r\n?", "\n", data.decode("utf-16" if wide else "utf-8-sig", "replace"))
+    text = data.decode(encoding_of(data), "replace").removeprefix("\ufeff")
+    return re.sub(r"\r\n?", "\n", text)
 
 
 def top_module(text: str, part: str, name: str | None) -> str:
