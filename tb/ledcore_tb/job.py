@@ -15,6 +15,7 @@ class Job:
     part: str
     settings: dict[str, str]
     longest_wait: int | None
+    coverage: bool = False  # Whether to collect functional coverage.
 
     def to_environment(self) -> dict[str, str]:
         return {VARIABLE: json.dumps(asdict(self))}

@@ -40,6 +40,8 @@ class Request:
     verilog: Path | None = None
     name: str | None = None
     waves: bool = False
+    coverage: bool = False
+    seeds: int = 1  # How many, from `seed` upward.
 
 
 class Regression:
@@ -114,7 +116,7 @@ class Regression:
         shutil.rmtree(folder, ignore_errors=True)
         hurried = self.simulator == "icarus" and request.keyword is None
         longest_wait = LONGEST_ICARUS_WAIT if hurried else None
-        job = Job(self.part.name, dict(configuration.settings), longest_wait)
+        job = Job(self.part.name, dict(configuration.settings), longest_wait, request.coverage)
         build.run(job, f"{self._suite.package}.{module}", tests, request.seed, folder.resolve())
         outcomes = read_outcomes(folder, tests)
         (folder / "results.xml").unlink(missing_ok=True)

@@ -30,6 +30,7 @@ def command(
         str | None, typer.Option("-k", metavar="NAME", help="Only tests whose names contain this.")
     ] = None,
     waves: Annotated[bool, typer.Option("--waves", help="Record waveforms; use with -k.")] = False,
+    coverage: Annotated[bool, typer.Option("--coverage", help="Measure coverage.")] = False,
     verilog: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Test this file, as --clock and --set describe it."),
@@ -51,6 +52,7 @@ def command(
             Request(
                 part=part, seed=seed, output=output, simulator=sim, keyword=keyword,
                 settings=settings_of(clock, settings), verilog=verilog, name=name, waves=waves,
+                coverage=coverage,
             )
         )  # fmt: skip
     title = f"{regression.part.name}-{regression.simulator}"
