@@ -14,6 +14,7 @@ from ledcore.parts.catalog import find_part
 from ledcore_sim.timescale import show
 
 from .clock import Clock
+from .coverage.tap import Tap
 from .device import Change, Device
 from .harness import clock_period, driven_ports
 from .job import Job
@@ -48,7 +49,10 @@ class Bench:
         def decorate(body: Callable[..., Awaitable[None]]) -> Any:
             @functools.wraps(body)
             async def run(dut: Any, **arguments: object) -> None:
-                await body(await cls.start(dut), **arguments)
+                bench = await cls.start(dut)
+                await body(bench, **arguments)
+                if isinstance(bench.dut, Tap):
+                    bench.dut.count_test(bench.part.name, bench.options)
 
             named = {
                 name: [cocotb.Param(v, v) if isinstance(v, str) else v for v in values]
@@ -66,7 +70,9 @@ class Bench:
     @classmethod
     async def start(cls, dut: Any) -> Self:
         """Return a bench whose first core has just come out of reset."""
-        bench = cls(dut)
+        bench = cls(Tap(dut) if Job.from_environment(os.environ).coverage else dut)
+        if isinstance(bench.dut, Tap):
+            bench.dut.listen_to(bench.devices)
         dut.last_powered.value = 0
         await bench.wait_till(0)
         await bench.reset()

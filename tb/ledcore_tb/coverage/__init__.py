@@ -1,0 +1,1 @@
+"""What the benches have exercised: functional bins, and lines and toggles of the Verilog."""
