@@ -5,11 +5,13 @@ from typing import NamedTuple
 import cocotb
 
 from ledcore_sim.spi_host import SPITiming
+from ledcore_sim.timescale import US
 
 from ..i2c import TIMINGS
 from .bench import MAP_BYTES, MSL216xBench, test
 from .fields import FIELDS
-from .video import Video
+from .time_base import CYCLES_A_COUNT, SIGNALS
+from .video import Video, square_wave
 
 FRAME = 310
 # These do not touch the gates while generators, detectors and intensity are off.
@@ -92,13 +94,38 @@ async def a_low_byte_waits_for_its_high_byte_or_the_end_of_the_message(
     video.expect_pulses(string, [*old, (2 * length + delay, 2 * length + delay + width)])
 
 
-@test()
-async def a_generator_never_runs_on_half_of_a_new_count(bench: MSL216xBench) -> None:
-    await bench.set(I2CTOEN=0, GSCCNTR=0x1F0, GSCINTEN=1)
-    await bench.host.begin(bench.address << 1, bench.registers["GSCCNTR"], 0x08)
-    first, *_, last = await bench.changes("gsc_o", 5, bench.now, bench.cycles(4 * 0x1F1))
-    due, slack = bench.cycles(2 * 0x1F1), bench.cycles(3)
-    bench.expect_time("two periods of gsc_o", last.time - first.time, due - slack, due + slack)
+@test(signal=SIGNALS)
+async def a_generator_never_runs_on_half_of_a_new_count(bench: MSL216xBench, signal: str) -> None:
+    """The low byte acts when its message ends. Then the high byte is written alone."""
+    name, pin, unit = f"{signal}CNTR", f"{signal.lower()}_o", CYCLES_A_COUNT[signal]
+
+    async def expect_count(count: int) -> None:
+        *_, first, _, last = await bench.changes(pin, 5, bench.now, bench.cycles(unit * 0x500))
+        due, slack = bench.cycles(unit * (count + 1)), bench.cycles(2 + unit / 2)
+        bench.expect_time(f"period of {pin}", last.time - first.time, due - slack, due + slack)
+
+    await bench.set(I2CTOEN=0, **{name: 0x140, f"{signal}INTEN": 1})
+    await bench.host.begin(bench.address << 1, bench.registers[name], 0x28)
+    await expect_count(0x140)
+    await bench.host.stop()
+    await bench.wait(bench.write_latency)
+    await expect_count(0x128)
+    await bench.host.transfer(bench.address, bench.registers[name] + 1, 0x00)
+    await bench.wait(bench.write_latency)
+    await expect_count(0x028)
+
+
+@test(signal=SIGNALS)
+async def a_detector_never_runs_on_half_of_a_new_limit(bench: MSL216xBench, signal: str) -> None:
+    """A tick is 20 cycles and a frame 10 ticks, so the low byte alone makes either a loss."""
+    square_wave(bench, "gsc_i", US)
+    square_wave(bench, "phi_i", 10 * US)
+    await bench.set(I2CTOEN=0, GSCMUL=0, **{f"{signal}MAX": 0xF0})
+    await bench.set(**{f"{signal}MAXEN": 1, f"{signal}MAXFEN": 1})
+    await bench.host.begin(bench.address << 1, bench.registers[f"{signal}MAX"], 0x04)
+    await bench.stays(30 * US, fltb_oe=0)
+    await bench.host.stop()
+    await bench.until("fltb_oe", 1, 20 * US + bench.lag)
 
 
 @test()

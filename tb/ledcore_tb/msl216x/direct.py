@@ -6,7 +6,7 @@ from ledcore_sim.timescale import US
 
 from .bench import MSL216xBench, test
 from .fields import shows
-from .video import Video
+from .video import Video, square_wave
 
 SHORTEST_PERIOD = 20 * US
 LAG_CLOCKS = 16
@@ -46,6 +46,8 @@ async def pwmdirect_puts_the_pin_in_place_of_the_engine(bench: MSL216xBench) -> 
     video = await Video.start(bench, {"PWM": [0], "PHADLYEN": 0})
     await video.play(10)
     bench.expect_pins(gate=bench.all ^ 1)
+    square_wave(bench, "gsc_i", US)
+    square_wave(bench, "phi_i", 4 * US)
     for fields in ({"PWMDIRECT": 1}, {"PWMGLBLEN": 1}):
         await bench.set(**fields)
         for on in (False, True, False):

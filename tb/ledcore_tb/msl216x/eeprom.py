@@ -186,3 +186,19 @@ async def a_write_as_the_boot_load_ends_is_taken_whole_or_not_at_all(bench: MSL2
         dropped, first = (dropped, middle) if await taken(middle) else (middle, first)
     for clocks in range(first - 4, first + 3):
         await taken(clocks)
+
+
+@test()
+async def an_open_at_power_up_takes_open_verify_with_or_without_an_optimizer(
+    bench: MSL216xBench,
+) -> None:
+    """Strings 0 to 3 have each value of FBOSET, and are out of regulation from the start (O2)."""
+    span = bench.open_verify
+    bench.needs(span.shortest > bench.sensing + bench.lag, "an open_verify longer than blanking")
+    await _store(bench, PWMDIRECT=1, PHADLYEN=0, FBOSET=range(4))
+    bench.light()
+    await bench.interrupt()
+    bench.drive(sink_error=bench.all)
+    await bench.until("gate", bench.all, BOOT_LOAD.longest + bench.lag)
+    await bench.stays(span.shortest - bench.lag, gate=bench.all)
+    await bench.until("gate", 0, span.longest - span.shortest + bench.lag + bench.seen_within)

@@ -208,3 +208,53 @@ async def a_shorter_strscdly_ends_a_verification_that_is_under_way(bench: MSL216
     await bench.wait(bench.random.randrange(bench.sensing, bench.short_verify.shortest // 2))
     await bench.set(STRSCDLY=1)
     await bench.until("gate", 0, bench.short_verify.longest + bench.seen_within)
+
+
+@test(kept=["even", "odd"])
+async def suspicion_outlasts_darkness_but_not_a_sensed_low(bench: MSL216xBench, kept: str) -> None:
+    """All strings become suspect, and half are cleared before the pulse ends."""
+    await _begin(bench, STRSCDLY=2)
+    suspect, span = bench.all & (0x5555 if kept == "even" else 0xAAAA), bench.short_verify
+    bench.light()
+    for high in (bench.all, suspect):
+        bench.drive(drain_high=high)
+        await bench.wait(bench.follow + bench.sensing)
+    bench.light(False)
+    await bench.wait(bench.follow)
+    bench.drive(drain_high=0)
+    await bench.stays(span.longest, gate=0, fltb_oe=0)
+    bench.drive(drain_high=bench.all)
+    bench.light()
+    lit = await bench.until("gate", bench.all, bench.follow)
+    await bench.stays(bench.blanking.shortest, gate=bench.all)
+    await bench.until("gate", bench.all ^ suspect, bench.sensing)
+    await bench.stays(
+        lit + bench.blanking.shortest + span.shortest - bench.now, gate=bench.all ^ suspect
+    )
+    await bench.until("gate", 0, _verdict(bench) - span.shortest)
+
+
+@test()
+async def a_lasting_short_is_verified_from_the_start_on_every_string(bench: MSL216xBench) -> None:
+    await _begin(bench, STRSCDLY=1)
+    await bench.latch(shorts=bench.all)
+    bench.drive(drain_high=bench.all)
+    since, shortest = bench.now, bench.blanking.shortest + bench.short_verify.shortest
+    await bench.expect_fields(SC=bench.all)
+    for pin in (f"gate[{string}]" for string in bench.strings):
+        on, off = await bench.changes(pin, 2, since, _verdict(bench))
+        bench.expect_time(f"time that {pin} is lit", off.time - on.time, shortest, _verdict(bench))
+
+
+@test()
+async def a_string_whose_fault_is_read_comes_back_in_mid_pulse(bench: MSL216xBench) -> None:
+    video = await Video.start(bench, {"STRSCDLY": 0})
+    playing = cocotb.start_soon(video.play(600))
+    await bench.until("gate", bench.all, 2 * video.tick + bench.lag)
+    bench.drive(drain_high=bench.all)
+    await bench.until("gate", 0, _verdict(bench))
+    bench.drive(drain_high=0)
+    await bench.expect_fields(SC=bench.all)
+    await bench.stays(video.time_of(512) - bench.now, gate=bench.all)
+    await bench.until("gate", 0, bench.lag)
+    await playing

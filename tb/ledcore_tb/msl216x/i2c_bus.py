@@ -2,7 +2,7 @@
 
 from ledcore_sim.timescale import US
 
-from ..msl204x import bus, bus_timing
+from ..msl204x import bus, bus_timing, power
 from .bench import BROADCAST, BROADCAST_ID, MSL216xBench, test
 from .fields import shows
 
@@ -20,6 +20,7 @@ globals().update(
         bus.the_two_lines_are_timed_separately,
         bus_timing.transfers_work_and_sda_is_valid_in_time,
         bus_timing.spikes_of_50_ns_do_nothing,
+        power.shutdown_releases_sda_in_the_middle_of_a_read,
     )
 )
 
@@ -80,3 +81,27 @@ async def a_status_read_cut_short_clears_nothing(bench: MSL216xBench) -> None:
     await host.play(host.wave.bits(0xFF, 3))
     bench.expect_steady("gate", 0, since)
     await bench.expect_fields(SC=bench.all)
+
+
+@test()
+async def the_pointer_starts_at_0(bench: MSL216xBench) -> None:
+    await bench.write("ISTR")
+    await bench.reset()
+    seen = await bench.host.transfer(bench.address, read=3)
+    bench.expect("bytes read with no pointer set", seen, list(bench.defaults[:3]))
+
+
+@test()
+async def a_byte_acts_within_24_clocks_of_the_fall_after_its_eighth_bit(
+    bench: MSL216xBench,
+) -> None:
+    host = bench.i2c
+    await host.begin(bench.address << 1, bench.registers["ISTR"])
+    await host.play(host.wave.bits(0xA6, 8))
+    await bench.wait(2 * bench.write_latency)
+    await host.play(host.wave.bit(stall_low=bench.write_latency))
+    (change,) = await bench.changes("istr", 1, since=0, within=0)
+    bench.expect_time(
+        "from SCL's fall to istr", change.time - host.falls[-1], 0, bench.write_latency
+    )
+    bench.expect_pins(istr=0xA6)

@@ -9,7 +9,7 @@ from .bench import MSL216xBench, Value, test
 from .fields import shows
 
 
-async def _begin(bench: MSL216xBench, *knees: int, light: bool = True, **fields: Value) -> None:
+async def begin(bench: MSL216xBench, *knees: int, light: bool = True, **fields: Value) -> None:
     """Give optimizer n + 1 every third or second string from n, and string n a knee."""
     bench.needs_room_in_a_hold()
     await bench.direct()
@@ -61,7 +61,7 @@ async def each_string_steers_the_optimizer_that_fboset_names(
 async def a_string_with_no_optimizer_is_open_at_its_first_error(bench: MSL216xBench) -> None:
     """Meanwhile the optimizers are above 0, so their own strings are not."""
     last = bench.strings[-1]
-    await _begin(bench, light=False, INCRSTEP=3)
+    await begin(bench, light=False, INCRSTEP=3)
     await bench.set(FBOSET={last: 0, last - 1: 0 if len(bench.fbos) == 3 else 3})
     await bench.wait(bench.setup + bench.open_verify.longest)
     bench.light()
@@ -73,7 +73,7 @@ async def a_string_with_no_optimizer_is_open_at_its_first_error(bench: MSL216xBe
 
 @test()
 async def an_optimizer_carries_on_when_it_gains_or_loses_a_string(bench: MSL216xBench) -> None:
-    await _begin(bench, 6, 9, 6, STROCFEN=0, INCRSTEP=2)
+    await begin(bench, 6, 9, 6, STROCFEN=0, INCRSTEP=2)
     await bench.expect_codes("fbo2", [3, 6, 9, 8, 7, 6], since=0)
     await bench.wait(bench.holds(1))
     since = bench.now
@@ -91,7 +91,7 @@ async def an_optimizer_carries_on_when_it_gains_or_loses_a_string(bench: MSL216x
 async def incrstep_and_decrstep_set_the_step_sizes(bench: MSL216xBench, code: int) -> None:
     up, down = (1, 2, 3, 4)[code], (3, 1, 2, 4)[3 - code]
     knees = (12, 24, 36)
-    await _begin(bench, *knees, INCRSTEP=code, DECRSTEP=3 - code)
+    await begin(bench, *knees, INCRSTEP=code, DECRSTEP=3 - code)
     rest = {"FBODAC3": 0}
     for number, (pin, knee) in enumerate(zip(bench.fbos, knees, strict=False), 1):
         codes = [*range(up, knee + 1, up), *range(knee - down, knee - 3 - down, -down)]
@@ -106,7 +106,7 @@ async def incrstep_and_decrstep_set_the_step_sizes(bench: MSL216xBench, code: in
 async def hdrmstep_sets_how_far_an_optimizer_backs_off(
     bench: MSL216xBench, HDRMSTEP: int, DECRSTEP: int
 ) -> None:
-    await _begin(bench, 12, 12, 12, HDRMSTEP=HDRMSTEP, DECRSTEP=DECRSTEP, INCRSTEP=3)
+    await begin(bench, 12, 12, 12, HDRMSTEP=HDRMSTEP, DECRSTEP=DECRSTEP, INCRSTEP=3)
     step = 1 if DECRSTEP == 1 else 4
     codes = [4, 8, *range(12, 12 - (2 * HDRMSTEP + 1) - step, -step)]
     for pin in bench.fbos:
@@ -136,7 +136,7 @@ async def each_step_of_recaldly_doubles_the_wait_whatever_the_hold(
     recaldly, settle = map(int, fields.split("+"))
     bench.needs(bench.options.recalibration <= 0.1, "a recalibration of 100 ms or less")
     bench.needs(bench.recalibration >= 14 * bench.hold, "a recalibration of 14 holds or more")
-    await _begin(bench, 4, 8, 12, RECALDLY=recaldly, SETTLE=settle, ACALEN=1, INCRSTEP=3)
+    await begin(bench, 4, 8, 12, RECALDLY=recaldly, SETTLE=settle, ACALEN=1, INCRSTEP=3)
     due, error = bench.recalibration, max(bench.recalibration / 100, bench.hold) + bench.latency
     rested = []
     for pin, knee in zip(bench.fbos, (4, 8, 12), strict=False):
@@ -152,7 +152,7 @@ async def each_step_of_recaldly_doubles_the_wait_whatever_the_hold(
 @shows("FBOEN", "FBOACT")
 async def an_optimizer_is_active_while_enabled_with_a_string_to_watch(bench: MSL216xBench) -> None:
     every = _every_optimizer(bench)
-    await _begin(bench, STRSCDLY=0, FBOOCFEN=0)
+    await begin(bench, STRSCDLY=0, FBOOCFEN=0)
     for fields, active in (
         ({}, every),
         ({"FBOEN": 0}, 0),
@@ -176,7 +176,7 @@ async def status_shows_which_calibration_is_searching(bench: MSL216xBench) -> No
     bench.needs(bench.options.recalibration <= 0.1, "a recalibration of 100 ms or less")
     for index, pin in enumerate(bench.fbos):
         await bench.reset()
-        await _begin(bench, 4, 4, 4, light=False, STREN=1 << index, INCRSTEP=3)
+        await begin(bench, 4, 4, 4, light=False, STREN=1 << index, INCRSTEP=3)
         await bench.expect_fields(FBOINITCAL=1, FBOCAL=0)
         since = bench.now
         bench.light()
@@ -202,7 +202,7 @@ async def a_search_forces_full_duty_only_where_asked(
     bench.needs(bench.options.recalibration <= 0.1, "a recalibration of 100 ms or less")
     bench.needs(bench.recalibration >= 14 * bench.hold, "a recalibration of 14 holds or more")
     count, enabled = len(bench.fbos), bench.all >> 1
-    await _begin(bench, 4, 8, 12, light=False, STREN=enabled, INCRSTEP=3)
+    await begin(bench, 4, 8, 12, light=False, STREN=enabled, INCRSTEP=3)
     await bench.stays(bench.holds(2), gate=0)
     since = bench.now
     await bench.set(INITPWM=INITPWM, ACAL100=ACAL100, ACALEN=1)
@@ -237,7 +237,7 @@ async def a_calibration_that_overruns_255_is_an_open_fbo(bench: MSL216xBench, en
     every = _every_optimizer(bench)
     mask = 1 << int(enables) - 1 if enables.isdigit() else every * (enables != "none")
     found = mask & every * enables.isdigit()
-    await _begin(bench, FBOOCEN=mask, FBOOCFEN=int(enables != "all_but_FBOOCFEN"), INCRSTEP=3)
+    await begin(bench, FBOOCEN=mask, FBOOCFEN=int(enables != "all_but_FBOOCFEN"), INCRSTEP=3)
     await bench.until("fbo1", 255, bench.holds(66))
     await bench.wait(bench.hold // 2)
     bench.expect_steady("fltb_oe", 0, since=0)
@@ -257,7 +257,7 @@ async def a_calibration_that_overruns_255_is_an_open_fbo(bench: MSL216xBench, en
 @test(cause=["knee_at_255", "ICHKDIS"])
 async def code_255_alone_is_no_open_fbo(bench: MSL216xBench, cause: str) -> None:
     knee = 255 if cause == "knee_at_255" else 256
-    await _begin(bench, knee, knee, knee, INCRSTEP=3, ICHKDIS=int(cause == "ICHKDIS"))
+    await begin(bench, knee, knee, knee, INCRSTEP=3, ICHKDIS=int(cause == "ICHKDIS"))
     await bench.until("fbo1", 255, bench.holds(66))
     await bench.wait(bench.holds(6))
     bench.expect_steady("fltb_oe", 0, since=0)
@@ -268,7 +268,7 @@ async def each_fbo_is_the_smaller_of_its_code_and_its_own_fbi(bench: MSL216xBenc
     """The MSL3085's second optimizer has no FBI (O1)."""
     code, inputs = 0x95, range(bench.chip.cascade_inputs)
     await bench.reset(fbi_grounded=0, **{f"fbi{n + 1}": 0xFF for n in inputs})
-    await _begin(bench, *[code + 3] * 3, INCRSTEP=3, DECRSTEP=0)
+    await begin(bench, *[code + 3] * 3, INCRSTEP=3, DECRSTEP=0)
     await bench.until("fbo1", code, bench.holds(42))
     await bench.wait(bench.hold // 2)
     for n in inputs:
@@ -282,3 +282,31 @@ async def each_fbo_is_the_smaller_of_its_code_and_its_own_fbi(bench: MSL216xBenc
         await bench.wait(bench.latency)
         bench.expect_pins(**{f"fbo{other + 1}": code * (other == n) for other in inputs})
     await bench.expect_fields(**{f"FBODAC{n + 1}": code for n in range(len(bench.fbos))})
+
+
+@test()
+async def holds_keep_to_one_grid_through_changes_of_settle(bench: MSL216xBench) -> None:
+    """The longest hold ends where it would have if SETTLE had never changed."""
+    await bench.set(SETTLE=3, ICHKDIS=1)
+    (first,) = await bench.changes("fbo1", 1, bench.now, bench.holds(2))
+    for code in (0, 1):
+        await bench.set(SETTLE=code)
+        await bench.wait(bench.random.randrange(4 * bench.hold))
+        await bench.set(SETTLE=3)
+        (step,) = await bench.changes("fbo1", 1, bench.now, bench.holds(1))
+        holds = round((step.time - first.time) / bench.hold)
+        shortest = holds * bench.hold * 0.99 - bench.clocks(1)
+        bench.expect_time("whole holds", step.time - first.time, shortest, bench.holds(holds))
+        first = step
+
+
+@test(bit=["PWMEN", "PWMGLBLEN", "SLEEP", "GSCMAXFEN"])
+async def forced_full_duty_needs_no_frame_but_can_be_held_off(
+    bench: MSL216xBench, bit: str
+) -> None:
+    """`pwm` is low, and GSC is missing."""
+    await bench.set(GSCMAXEN=1, SETTLE=3, INITPWM=0)
+    for off in (0, 1, 0):
+        await bench.set(**{bit: off ^ (bit == "PWMEN")})
+        await bench.until("gate", bench.all * (1 - off), bench.lag)
+        await bench.stays(bench.sensing, gate=bench.all * (1 - off))

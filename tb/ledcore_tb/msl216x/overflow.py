@@ -8,7 +8,7 @@ from ledcore_sim.timescale import US
 
 from .bench import Fields, MSL216xBench, Value, test
 from .fields import shows
-from .video import FASTEST_TICK, Video
+from .video import FASTEST_TICK, Video, edge
 
 RULES = ("OVRFLOEN", "OVRFLOZEN", "PHOVRFLOEN", "PHOVRFLOZEN")
 
@@ -65,6 +65,31 @@ async def a_longer_frame_has_both_a_carried_turn_on_and_its_own(bench: MSL216xBe
     video = await Video.start(bench, {"PHDLY": [50], "PWM": [5]})
     await video.play(40, 70, 40)
     video.expect_pulses(0, [(50, 55), (90, 95)])
+
+
+@test()
+async def ticks_before_the_first_frame_are_no_frame_to_carry_from(bench: MSL216xBench) -> None:
+    await bench.set(GSCMUL=0)
+    for _ in range(20):
+        await edge(bench, bench.now + US, "gsc_i")
+    video = await Video.start(bench, {"PHDLY": 25, "PWM": 2})
+    await video.play(40)
+    for string in bench.strings:
+        video.expect_pulses(string, [(25, 27)])
+    await bench.expect_fields(GSCPCNT=0)
+
+
+@test(allowed=[0, 1])
+async def a_frame_keeps_the_rules_that_it_started_with(bench: MSL216xBench, allowed: int) -> None:
+    """All four change early in the second frame."""
+    fields: Fields = {"PHDLY": [500, 290], "PWM": [5, 200], **dict.fromkeys(RULES, allowed)}
+    video = await Video.start(bench, fields)
+    playing = cocotb.start_soon(video.play(300, 250))
+    await bench.wait_till(video.time_of(300) + bench.lag)
+    await bench.set(**dict.fromkeys(RULES, 1 - allowed))
+    await playing
+    video.expect_pulses(0, [(500, 505)] * allowed)
+    video.expect_pulses(1, [(290, 490 if allowed else 300)])
 
 
 def _random_fields(bench: MSL216xBench, length: int) -> Fields:

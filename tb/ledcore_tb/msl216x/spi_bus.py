@@ -178,3 +178,23 @@ async def the_next_frame_already_sees_a_status_cleared(bench: MSL216xBench) -> N
         await bench.expect_registers(SCSTAT0=0x81)
         await bench.expect_registers(**{("SCSTAT0", "FLTSTATUS")[turn % 2]: 0})
         await bench.wait(bench.write_latency)
+
+
+@test(cause=list(SHUTDOWNS))
+async def a_reset_after_any_number_of_bytes_adds_none_and_loses_none(
+    bench: MSL216xBench, cause: str
+) -> None:
+    """A core that counts bytes on both sides of its clock crossing must reset both counts."""
+    stop, resume = SHUTDOWNS[cause]
+    for count in range(4):
+        await bench.reset()
+        await bench.write("ISTR", *[0x11] * count)
+        bench.drive(**stop)
+        await bench.wait(bench.clocks(1))
+        bench.drive(**resume)
+        await bench.wait(2 * bench.latency)
+        await bench.expect_registers(E2CTRLSTA=0x40)
+        await bench.boot()
+        await bench.write("GINT", 0x22)
+        seen = await bench.spi.transfer(bench.address, bench.registers["GINT"], read=3)
+        bench.expect("0x2F to 0x31", seen, [0x22, 0x5F, 0x7F])

@@ -20,7 +20,7 @@ FAST_CLOCK = SHORT_TIMERS | {"clock": "100MHz"}
 EVERY_PART = (
     *("random_traffic", "as_msl2041", "optimizer", "sync", "engine", "time_base", "overflow"),
     *("bursts", "eeprom", "faults", "registers", "power", "direct", "closed_loop", "timers"),
-    *("recalibration", "image"),
+    *("calibration", "recalibration", "image"),
 )
 # Icarus runs a few thousand clocks a second. These are short, and between them wake every block.
 ON_ICARUS = (
@@ -73,7 +73,7 @@ def _suite(bus: Sequence[str], sample: Sequence[str], *others: Configuration) ->
 # The three are one design but for the bus and the number of strings, so they share out the rest.
 _I2C = ("i2c_bus", "i2c_timeout")
 _BY_BUS = ("bursts", "registers", "power")
-_NOT_BY_STRING = ("time_base", "sync", "timers", "recalibration")
+_NOT_BY_STRING = ("time_base", "sync", "timers", "calibration", "recalibration")
 _BY_OPTION = ("random_traffic", "as_msl2041", "optimizer", "time_base", "direct", "power", "image")
 
 MSL2160 = _suite(
@@ -98,6 +98,7 @@ MSL3085 = _suite(
     _I2C,
     ON_ICARUS,
     _extra("true-timing", {}, "recalibration", "timers", "i2c_timeout"),
+    replace(_extra("true-timing-20Hz", {}, "direct"), sample=["period=longest"]),
     _extra("eight", SHORT_TIMERS, "devices"),
     _routine("24MHz", SHORT_TIMERS, *(each for each in EVERY_PART if each not in _NOT_BY_STRING)),
     _extra("24MHz-more", SHORT_TIMERS, *_NOT_BY_STRING, *_I2C),

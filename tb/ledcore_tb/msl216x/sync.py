@@ -225,3 +225,21 @@ async def gscpcnt_is_the_length_of_the_last_whole_frame(bench: MSL216xBench, len
     await video.play(12, length, 3)
     for _ in range(2):
         await bench.expect_fields(GSCPCNT=min(length, 8191))
+
+
+@test()
+async def phi_is_not_missed_while_gsc_is_missing_too(bench: MSL216xBench) -> None:
+    await bench.set(GSCMUL=0, PHIMAX=2, PHIMAXEN=1, PHIMAXFEN=1)
+    await _ticks(bench, 2, phi=True)
+    await bench.stays(100 * US, fltb_oe=0)
+    await _ticks(bench, 1)
+    await bench.until("fltb_oe", 1, bench.lag)
+
+
+@test()
+async def with_no_phi_at_all_the_period_counts_from_the_boot_load(bench: MSL216xBench) -> None:
+    span = bench.longest_period
+    await bench.wait_till(bench.started + span.shortest - 10 * US)
+    await bench.expect_fields(PHICNTRMAX=0)
+    await bench.wait_till(bench.booted + span.longest + bench.lag)
+    await bench.expect_fields(PHICNTRFLT=1, PHICNTRMAX=1)

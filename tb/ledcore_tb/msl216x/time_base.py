@@ -301,3 +301,49 @@ async def nothing_locks_up_beyond_the_limits(bench: MSL216xBench, run: int) -> N
     await video.play(12, 12)
     video.expect_pulses(0, [(2, 5), (14, 17)])
     video.expect_pulses(1, [(5, 9), (17, 21)])
+
+
+@test(bit=["SLEEP", "PWMEN", "PWMDIRECT"])
+async def the_time_base_runs_while_the_engine_is_not_in_use(bench: MSL216xBench, bit: str) -> None:
+    """A frame is 8 × 50 cycles, and a tick 80 / 4."""
+    await bench.set(**{bit: int(bit != "PWMEN")}, GSCCNTR=79, PHICNTR=49)
+    await bench.set(GSCINTEN=1, GSCPHISYNCEN=1, PHIINTEN=1)
+    first, *_, last = await bench.changes("phi_o", 7, bench.now, bench.cycles(1700))
+    _expect_cycles(bench, "three periods of phi_o", last.time - first.time, 1200)
+    await bench.expect_fields(GSCPCNT=20)
+
+
+@test(signal=SIGNALS, level=[0, 1])
+async def going_back_to_the_pin_makes_no_edge(bench: MSL216xBench, signal: str, level: int) -> None:
+    """One more edge of the signal, and then one of the other, would start a pulse."""
+    own, other = ("gsc_i", "phi_i") if signal == "GSC" else ("phi_i", "gsc_i")
+    await bench.reset(**{own: level})
+    await bench.set(PWM=1)
+    await bench.settle()
+    await _start(bench, signal, 0xFFFF, polarity=0)
+    for _ in range(2):
+        await edge(bench, bench.now + US, other)
+    since = bench.now + bench.lag
+    await bench.set(**{f"{signal}INTEN": 0})
+    await edge(bench, bench.now + US, other)
+    await bench.wait(bench.lag)
+    bench.expect_steady("gate", 0, since)
+    await edge(bench, bench.now + US, own, other)
+    await bench.until("gate", bench.all, bench.lag)
+
+
+@test()
+async def the_divider_passes_the_first_tick_of_all(bench: MSL216xBench) -> None:
+    """That one comes just before the frame, so the next that is passed starts it."""
+    video = await Video.start(bench, {"PWM": [1], "GSCDIV": 9})
+    await video.play(25)
+    video.expect_pulses(0, [(9, 19)])
+
+
+@test()
+async def phi_is_not_multiplied_after_too_long_a_period(bench: MSL216xBench) -> None:
+    await bench.set(PHIMUL=31)
+    for gap in (US, 100 * US, bench.longest_period.longest + US):
+        await edge(bench, bench.now + gap, "phi_i")
+    await bench.wait(bench.longest_period.longest // 16)
+    await bench.expect_fields(PHIPCNT=0)
