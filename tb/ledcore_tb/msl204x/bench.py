@@ -51,6 +51,15 @@ class MSL204xBench(DriverBench):
     async def disable_timeout(self) -> None:
         await self.write("CONFIG", CONFIG & ~regs.I2CTOEN)
 
+    async def write_at(self, time: int, register: str, value: int) -> None:
+        """Write so that the byte counts at `time` (B4), which is a `TRANSFER` or more away."""
+        host = self.host
+        await host.begin(self.address << 1, self.registers[register])
+        await host.play(host.wave.bits(value, 8))
+        await self.wait_till(time)
+        self.expect(f"acknowledge for {register}", await host.play(host.wave.bit()), 0)
+        await host.stop()
+
     async def stop_optimizers(self, config: int = CONFIG) -> None:
         """Clear FBOEN while dark, and wait until an error would count as an open at once."""
         await self.write("CONFIG", config & ~regs.FBOEN)

@@ -5,7 +5,7 @@ from cocotbext.i2c import I2cMaster
 from ledcore_sim.models import msl204x_map as regs
 from ledcore_sim.timescale import US
 
-from .bench import MSL204xBench, test
+from .bench import CONFIG, TRANSFER, MSL204xBench, test
 
 BROADCAST = 0x00
 
@@ -99,6 +99,16 @@ async def a_byte_cut_short_changes_nothing(bench: MSL204xBench, ending: str) -> 
 
 
 @test()
+async def a_byte_acts_whole_as_scl_falls_after_its_eighth_bit(bench: MSL204xBench) -> None:
+    fall = bench.now + TRANSFER
+    await bench.write_at(fall, "ISTR", 0x80)
+    changes = bench.device.changes("istr")
+    bench.expect("values on istr", [change.value for change in changes], [0x80])
+    longest = bench.data_valid[1] + bench.latency
+    bench.expect_time("from SCL's fall to istr", changes[0].time - fall, 0, longest)
+
+
+@test()
 async def an_address_cut_short_is_forgotten(bench: MSL204xBench) -> None:
     for bits in range(8):
         await bench.host.begin()
@@ -112,6 +122,13 @@ async def a_broadcast_writes_a_burst(bench: MSL204xBench) -> None:
     istr = bench.registers["ISTR"]
     await bench.host.transfer(BROADCAST, regs.BROADCAST_ID, istr, 0x33, 0x00, 0x04, 0x22)
     await bench.expect_registers(ISTR=0x33, FBOCTRL=0x22)
+
+
+@test()
+async def a_broadcast_can_set_the_pointer_alone(bench: MSL204xBench) -> None:
+    await bench.host.transfer(BROADCAST, regs.BROADCAST_ID, bench.registers["RESERVED"])
+    seen = await bench.host.transfer(bench.address, read=2)
+    bench.expect("0x10 and 0x11", seen, [0x04, 0x12])
 
 
 @test()
@@ -190,3 +207,22 @@ async def without_i2ctoen_the_bus_may_stall(bench: MSL204xBench) -> None:
     await bench.begin_read("RESERVED")
     await host.play(host.wave.bit(stall_low=stall))
     bench.expect("bits 6 to 0", await host.play(host.wave.bits(0xFF, 7)), 0x04)
+
+
+@test()
+async def lines_that_are_both_high_never_time_out(bench: MSL204xBench) -> None:
+    host = bench.host
+    await host.begin(bench.address << 1, bench.registers["ISTR"])
+    await host.play(host.wave.bit(1, stall_high=bench.bus_timeout.longest + US))
+    await host.play(host.wave.bits(0x54, 7))
+    bench.expect("acknowledge", await host.play(host.wave.bit()), 0)
+    bench.expect_pins(istr=0xAA)
+
+
+@test()
+async def time_before_i2ctoen_is_set_does_not_count(bench: MSL204xBench) -> None:
+    """SDA is low from long before the byte that sets I2CTOEN counts, through its acknowledge."""
+    await bench.disable_timeout()
+    await bench.write_at(bench.now + TRANSFER + bench.bus_timeout.longest, "CONFIG", CONFIG)
+    held = bench.device.changes("sda_oe")[-1].time - bench.host.falls[-1]
+    bench.expect_time("from SCL's fall to the end of the acknowledge", held, *bench.data_valid)

@@ -1,6 +1,8 @@
 """Optimizers in a chain (7.6, E8 to E10)."""
 
-from .bench import MSL204xBench, test
+from ledcore_sim.models import msl204x_map as regs
+
+from .bench import CONFIG, MSL204xBench, test
 
 OPTIMIZERS = [1, 2]
 
@@ -53,3 +55,27 @@ async def an_optimizer_with_no_string_does_as_idle_optimizer_says(
     handed_on = 0xA7 if fbi == "live" else 0xFF
     expected = handed_on if bench.options.idle_optimizer == "pass_through" else 0
     await bench.stays(bench.holds(2), **{fbo: expected})
+
+
+@test(cause=["SLEEP", "FBOEN"])
+async def a_stopped_optimizer_hands_fbi_on_only_if_it_has_no_string(
+    bench: MSL204xBench, cause: str
+) -> None:
+    passing = bench.options.idle_optimizer == "pass_through"
+    await bench.reset(fbi_grounded=0, fbi1=0x5A, fbi2=0xA5)
+    await bench.write("CONFIG", CONFIG ^ getattr(regs, cause))
+    for strings, fbo1, fbo2 in ((0b0101, 0, 0), (0b0010, 0, 0xA5), (0b1000, 0x5A, 0)):
+        await bench.write("STRINGEN", strings)
+        bench.expect_pins(fbo1=fbo1 * passing, fbo2=fbo2 * passing)
+    bench.drive(en=0)
+    await bench.until("fbo1", 0, bench.latency)
+
+
+@test()
+async def ichkdis_ramps_with_no_string_and_past_fbi(bench: MSL204xBench) -> None:
+    await bench.reset(fbi_grounded=0)
+    await bench.write("STRINGEN", 0)
+    await bench.write("FBOCTRL", 0xC0 | regs.ICHKDIS)
+    await bench.stays(bench.holds(3), fbo1=0, fbo2=0)
+    for register in ("FBODAC1", "FBODAC2"):
+        bench.expect(f"{register} at 12 or more", await bench.read(register) >= 12, True)

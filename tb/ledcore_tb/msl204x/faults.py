@@ -122,6 +122,26 @@ async def suspicion_outlasts_darkness(bench: MSL204xBench, darkness: str) -> Non
     await bench.until("fltb_oe", 1, bench.sensing + bench.latency)
 
 
+@test(cause=["STRSCFEN", "open"])
+async def suspicion_ends_with_detection_or_with_an_open(bench: MSL204xBench, cause: str) -> None:
+    """It would otherwise have aged in the dark, and the next pulse would verify a short."""
+    bench.needs(bench.short_verify.shortest > 2 * TRANSFER, "a short_verify above 80 us")
+    await bench.stop_optimizers()
+    bench.drive(drain_high=ALL)
+    bench.light()
+    await bench.wait(2 * bench.sensing)
+    bench.drive(sink_error=ALL * (cause == "open"))
+    await bench.write("STRINGEN", 0)
+    bench.drive(sink_error=0)
+    if cause == "STRSCFEN":
+        await bench.write("CONFIG", CONFIG & ~regs.STRSCFEN)
+        await bench.write("CONFIG", CONFIG)
+    await bench.expect_registers(OCSTAT=ALL * (cause == "open"))
+    await bench.wait(bench.short_verify.longest)
+    await bench.write("STRINGEN", ALL)
+    await bench.stays(bench.short_verify.shortest // 2, gate=ALL, fltb_oe=0)
+
+
 @test()
 async def a_write_that_ends_suspicion_starts_no_foldback(bench: MSL204xBench) -> None:
     bench.needs(bench.short_verify.shortest > 2 * TRANSFER, "a short_verify above 80 us")

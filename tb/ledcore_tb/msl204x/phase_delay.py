@@ -7,6 +7,7 @@ from ledcore_sim.timescale import SECOND, US
 from .bench import ALL, STRINGS, MSL204xBench, test
 
 LAG_CLOCKS = 4
+SLOWEST = 20  # Hertz. The change-over lies 0.1 % to 0.5 % under it (D3).
 
 
 def _period(bench: MSL204xBench, hertz: float) -> int:
@@ -36,8 +37,8 @@ async def _expect_pulses(bench: MSL204xBench, widths: Sequence[int], period: int
             bench.expect_time(f"width on {pin}", fall.time - rise.time, width, width)
 
 
-@test(hertz=[50_000, 49_800, 49_700, 49_600, 7_000, 200, 20])
-async def each_string_lags_a_quarter_period_more(bench: MSL204xBench, hertz: int) -> None:
+@test(hertz=[50_000, 49_800, 49_700, 49_600, 7_000, 200, SLOWEST * 0.999])
+async def each_string_lags_a_quarter_period_more(bench: MSL204xBench, hertz: float) -> None:
     period, clock = _period(bench, hertz), bench.clocks(1)
     widths = [period - clock, clock, period // clock // 2 * clock]
     await bench.pulse(clock, period)
@@ -73,7 +74,7 @@ async def the_first_pulse_is_not_delayed(bench: MSL204xBench) -> None:
 
 @test()
 async def below_20_hz_all_four_follow_the_input(bench: MSL204xBench) -> None:
-    period = _period(bench, 19.8)
+    period = _period(bench, SLOWEST * 0.995)
     await bench.pulse(bench.clocks(9), period)
     await _expect_pulses(bench, [bench.clocks(50)], 100 * US, lag=0)
 
@@ -82,7 +83,7 @@ async def below_20_hz_all_four_follow_the_input(bench: MSL204xBench) -> None:
 async def a_long_steady_high_ends_on_all_strings_at_once(bench: MSL204xBench) -> None:
     await bench.pulse(50 * US, 100 * US)
     bench.light()
-    await bench.wait(_period(bench, 19.8))
+    await bench.wait(_period(bench, SLOWEST * 0.995))
     bench.expect_pins(gate=ALL)
     bench.light(False)
     await bench.until("gate", 0, bench.clocks(LAG_CLOCKS))

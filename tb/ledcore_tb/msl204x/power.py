@@ -81,6 +81,18 @@ async def shutdown_clears_faults_and_calibration(bench: MSL204xBench, cause: str
 
 
 @test()
+async def lasting_faults_return_after_en_is_toggled(bench: MSL204xBench) -> None:
+    await bench.latch(opens=0b0001, shorts=0b0100)
+    bench.drive(en=0, sink_error=0b0001, drain_high=0b0100)
+    await bench.until("fltb_oe", 0, bench.latency)
+    bench.drive(en=1)
+    await bench.until("gate", ALL, bench.latency)
+    slowest = max(bench.open_verify.longest, bench.short_verify.longest)
+    await bench.until("gate", 0b1010, slowest + 2 * bench.sensing)
+    await bench.expect_registers(FLTSTATUS=0x0D, OCSTAT=0b0001, SCSTAT=0b0100)
+
+
+@test()
 async def thermal_shutdown_lasts_until_the_die_has_cooled(bench: MSL204xBench) -> None:
     bench.light()
     await bench.until("gate", ALL, bench.latency)

@@ -92,6 +92,22 @@ async def a_read_cut_short_clears_nothing(bench: MSL204xBench, register: str) ->
     await bench.expect_registers(**{register: ALL})
 
 
+@test(register=STATUS, early=[0b0101, 0b1010])
+async def a_status_is_sampled_as_its_first_bit_goes_out(
+    bench: MSL204xBench, register: str, early: int
+) -> None:
+    host = bench.host
+    await bench.stop_optimizers(CONFIG & ~regs.I2CTOEN)
+    await bench.begin_read(register)
+    await _latch(bench, register, early)
+    await host.play(host.wave.bit())
+    await _latch(bench, register, ALL ^ early)
+    bench.expect(f"bits 6 to 0 of {register}", await host.play(host.wave.bits(0xFF, 7)), early)
+    await host.play(host.wave.bit())
+    bench.expect_pins(gate=early, fltb_oe=1)
+    await bench.expect_registers(**{register: ALL ^ early})
+
+
 @test()
 async def a_fault_at_any_moment_of_a_read_is_reported_exactly_once(bench: MSL204xBench) -> None:
     """An open arrives at each clock around the byte's start and end, and at times in between."""

@@ -25,12 +25,14 @@ FAST_CLOCK = SHORT_TIMERS | {"clock": "100MHz"}
 def _suite(*dimming: str, routine: bool) -> Suite:
     by_option = ("random_traffic", "bus_timing", "bus", "faults", "status", "cascade", *dimming)
     modules = (*by_option, "optimizer", "closed_loop", "timers", "registers", "power")
+    dear = ("recalibration",)  # Icarus would need too long for them.
     return Suite(
         __package__,
-        modules,
+        (*modules, *dear),
         [
             Configuration("true-timing", {}, ["timers"], simulators=["verilator"]),
             Configuration("20MHz", SHORT_TIMERS, modules),
+            Configuration("20MHz-long", SHORT_TIMERS, dear, simulators=["verilator"]),
             Configuration("16MHz", OTHER_OPTIONS, (*by_option, "timers"), routine=routine),
             Configuration("100MHz", FAST_CLOCK, ["bus_timing"], routine=routine),
         ],
