@@ -72,7 +72,8 @@ def _period(bench: MSL204xBench) -> int:
 @test()
 async def a_recalibration_due_during_a_back_off_is_skipped(bench: MSL204xBench) -> None:
     """It falls due with the error, with each later step, as the supply settles, and just after."""
-    period, code, codes = _period(bench), 17, {}
+    period, code = _period(bench), 17
+    codes: dict[int, int] = {}
     holds = await _calibrate(bench, STEPS | regs.ACALEN, [4, 8, 12, 16, 20, 19, 18, 17])
     for early in range(5):
         first = (early + 1) * period - early

@@ -32,13 +32,13 @@ def _suite(*dimming: str, routine: bool) -> Suite:
         [
             Configuration("true-timing", {}, ["timers"], simulators=["verilator"]),
             Configuration("20MHz", SHORT_TIMERS, modules),
-            Configuration("20MHz-long", SHORT_TIMERS, dear, simulators=["verilator"]),
             Configuration("16MHz", OTHER_OPTIONS, (*by_option, "timers"), routine=routine),
             Configuration("100MHz", FAST_CLOCK, ["bus_timing"], routine=routine),
+            Configuration("20MHz-long", SHORT_TIMERS, dear, ["verilator"], routine=routine),
         ],
     )
 
 
-# The MSL2042 contains all of the MSL2041's logic, so `make test` tries other clocks on it alone.
+# The MSL2042 contains all of the MSL2041's logic, so `make test` runs the last three on it alone.
 MSL2041 = _suite("dimming", routine=False)
 MSL2042 = _suite("dimming", "phase_delay", routine=True)
