@@ -17,10 +17,20 @@ from .duty_monitor import DutyMonitor, Pulse
 
 STRINGS = (0, 1)
 BOTH = 0b11
+LEVELS = ("short_level1", "short_level2")
+FAULTS = ("open", *LEVELS)
+OSCILLATORS = ("free", "synchronised")
+MODES = ("normal", "narrow")
+RUNNING = {"rst": 0, "en": 1, "uvlo": 0, "temp_trip": 0}  # The other level turns the part off.
 COMPARATOR_DELAY = 100 * NS  # C2, C4
 SYNC_WIDTH = 50 * NS
 LOCK_PULSES = 12  # S1
 TIMER_SLACK = 500 * NS  # Of the settling time and the short delay
+
+
+def signs(fault: str, bit: int) -> dict[str, int]:
+    """Return the comparators' levels for one of `FAULTS` on the strings in `bit`, or on none."""
+    return {"out_low": bit, "over_voltage": int(bit > 0)} if fault == "open" else {fault: bit}
 
 
 class MAX16838Bench(Bench):
@@ -66,6 +76,31 @@ class MAX16838Bench(Bench):
         """Starting dark, set `ov_regulate`."""
         await self.dim_pulse(self.period)
         self.expect_pins(ov_regulate=1)
+
+    async def light(self) -> None:
+        """Raise `dim` for long enough that its fall will not set `ov_regulate`."""
+        await self.hold(max(self.wide, self.settled), dim=1)
+
+    async def cause_fault(self, fault: str, bit: int) -> None:
+        """Light the strings until FLT is pulled for one of `FAULTS`. Its cause stays."""
+        await self.light()
+        await self.hold(self.latency if fault == "open" else self.verified, **signs(fault, bit))
+        self.expect_pins(flt_oe=1)
+
+    async def settle_oscillator(self, oscillator: str) -> tuple[int, int]:
+        """Bring about one of `OSCILLATORS`. Return the limits of a cycle's length."""
+        if oscillator == "free":
+            return self.shortest_period, self.period
+        period = self.start_sync(1.3)
+        await self.wait(LOCK_PULSES * period)
+        return period - self.clocks(1), period + self.clocks(1)
+
+    async def start_switching(self, mode: str) -> None:
+        """Starting dark, have the converter run in one of `MODES`."""
+        if mode == "narrow":
+            await self.enter_narrow_mode()
+        else:
+            self.drive(dim=1)
 
     async def next_rise(self) -> int:
         """Wait until just after `ndrv` next rises. Return the time of the rise."""

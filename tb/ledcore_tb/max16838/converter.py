@@ -3,7 +3,16 @@
 from ledcore_sim.models.max16838.timers import BLANKING
 from ledcore_sim.timescale import SECOND
 
-from .bench import COMPARATOR_DELAY, LOCK_PULSES, SYNC_WIDTH, MAX16838Bench, test
+from .bench import (
+    COMPARATOR_DELAY,
+    LOCK_PULSES,
+    MODES,
+    OSCILLATORS,
+    RUNNING,
+    SYNC_WIDTH,
+    MAX16838Bench,
+    test,
+)
 from .duty_monitor import SHORTEST_CYCLE
 
 COMPARATORS = ["peak_current", "current_limit"]
@@ -32,21 +41,23 @@ async def the_first_cycle_starts_one_period_after_a_restart(bench: MAX16838Bench
     bench.expect_free_running(pulses)
 
 
-@test(port=[*COMPARATORS, "over_voltage"])
+@test(port=[*COMPARATORS, "over_voltage"], oscillator=OSCILLATORS, mode=MODES)
 async def a_comparator_ends_the_cycles_only_pulse_within_100_ns(
-    bench: MAX16838Bench, port: str
+    bench: MAX16838Bench, port: str, oscillator: str, mode: str
 ) -> None:
-    bench.drive(dim=1)
+    await bench.start_switching(mode)
+    shortest, longest = await bench.settle_oscillator(oscillator)
     first = 0 if port == "over_voltage" else BLANKING
     rise = await bench.next_rise()
-    for phase in bench.phases(first, bench.duty.least * bench.period - COMPARATOR_DELAY):
+    for phase in bench.phases(first, bench.duty.least * shortest - COMPARATOR_DELAY):
         await bench.wait(phase)
         await bench.blip(port, bench.clocks(2))
         following = await bench.next_rise()
         width = bench.monitor.pulses[-1].width
         bench.expect_time("pulse", width, phase + 1, phase + COMPARATOR_DELAY)
-        bench.expect_time("cycle", following - rise, bench.shortest_period, bench.period)
+        bench.expect_time("cycle", following - rise, shortest, longest)
         rise = following
+    bench.expect_steady("flt_oe", 0, since=0)
 
 
 @test(port=COMPARATORS)
@@ -67,6 +78,7 @@ async def a_stuck_comparator_leaves_the_shortest_pulse_in_every_cycle(
     bench.drive(dim=1, **{port: 1})
     for pulse in await bench.pulses(4):
         bench.expect_time("pulse", pulse.width, BLANKING, BLANKING + COMPARATOR_DELAY)
+    bench.expect_steady("flt_oe", 0, since=0)
 
 
 @test()
@@ -102,10 +114,10 @@ async def a_stopped_converter_resumes_in_step_with_the_oscillator(
         bench.expect("time out of step, in ps", (await bench.next_rise() - first.rise) % period, 0)
 
 
-@test(port=["rst", "en", "uvlo", "temp_trip"])
+@test(port=list(RUNNING))
 async def brief_resets_at_any_phase_keep_the_duty_limit(bench: MAX16838Bench, port: str) -> None:
     bench.drive(dim=1)
-    running = int(port == "en")
+    running = RUNNING[port]
     for phase in bench.phases(bench.period * 0.6, bench.period, count=8):
         await bench.next_rise()
         await bench.wait(phase)
@@ -149,6 +161,33 @@ async def sync_locks_from_any_phase(bench: MAX16838Bench, percent: int) -> None:
         await bench.wait(share * bench.period - bench.random.randrange(bench.clocks(3)))
         await _expect_lock(bench, bench.start_sync(percent / 100), 2)
         bench.stop_sync()
+
+
+@test()
+async def a_square_wave_on_sync_is_followed_from_one_rate_to_another(bench: MAX16838Bench) -> None:
+    await bench.enter_narrow_mode()
+    for ratio in (1.1, 1.5, 1.3):
+        period = bench.start_sync(ratio, round(bench.nominal.period / ratio / 2))
+        await _expect_lock(bench, period, 2)
+        bench.stop_sync()
+        await bench.wait(SYNC_WIDTH)
+
+
+@test(port=["over_voltage", "dim"])
+async def sync_locks_and_stays_locked_while_the_converter_is_stopped(
+    bench: MAX16838Bench, port: str
+) -> None:
+    running, delay = (1, bench.follow) if port == "dim" else (0, COMPARATOR_DELAY)
+    bench.drive(**{"dim": 1, port: 1 - running})
+    await bench.settle_oscillator("synchronised")
+    for _ in range(2):
+        await bench.hold(bench.wide, **{port: running})
+        for pulse in bench.monitor.pulses:
+            edge = max(edge for edge in bench.sync_edges if edge < pulse.rise)
+            bench.expect_time("sync to ndrv", pulse.rise - edge, 1, bench.clocks(SYNC_CLOCKS))
+        await bench.next_rise()
+        await bench.hold(delay, **{port: 1 - running})
+        await bench.stays(2 * bench.period, ndrv=0)
 
 
 @test(level=[0, 1])

@@ -2,7 +2,7 @@
 
 from ledcore_sim.timescale import MS, NS, US
 
-from .bench import BOTH, LOCK_PULSES, MAX16838Bench, test
+from .bench import BOTH, OSCILLATORS, MAX16838Bench, test
 
 
 @test()
@@ -18,6 +18,16 @@ async def the_sinks_follow_dim_and_keep_each_width(bench: MAX16838Bench) -> None
         bench.expect_time("dim to sink_on", rise - since, 1, bench.follow)
         bench.expect_time("dim to sink_on", fall - since - width, 1, bench.follow)
         bench.expect_time("width", fall - rise, width - clock + 1, width + clock - 1)
+
+
+@test()
+async def a_gap_of_two_clocks_parts_two_pulses(bench: MAX16838Bench) -> None:
+    for _ in range(3):
+        await bench.blip("dim", 4 * bench.period)
+        await bench.wait(bench.clocks(2))
+    await bench.wait(bench.latency)
+    for pin, values in {"sink_on": [BOTH, 0] * 3, "ov_regulate": [1]}.items():
+        bench.expect(pin, [change.value for change in bench.device.changes(pin)], values)
 
 
 @test()
@@ -47,16 +57,12 @@ async def darkness_stops_the_converter_and_holds_comp(bench: MAX16838Bench) -> N
     await bench.stays(7 * bench.period, ndrv=0, comp_hold=1, ov_regulate=0, in_loop=BOTH)
 
 
-@test(oscillator=["free", "synchronised"])
+@test(oscillator=OSCILLATORS)
 async def ov_regulate_is_set_under_5_cycles_and_cleared_at_6(
     bench: MAX16838Bench, oscillator: str
 ) -> None:
     """Each width is tried at several phases, which a count of the oscillator's ticks would fail."""
-    shortest, longest = bench.shortest_period, bench.period
-    if oscillator == "synchronised":
-        period = bench.start_sync(1.3)
-        shortest, longest = period - bench.clocks(1), period + bench.clocks(1)
-        await bench.wait(LOCK_PULSES * period)
+    shortest, longest = await bench.settle_oscillator(oscillator)
     narrow, wide = 5 * shortest - bench.latency, 6 * longest + bench.latency
     between = [5 * longest + bench.latency, 6 * shortest - bench.latency]
     if between[0] > between[1]:  # The tolerances leave no width that is surely in between.

@@ -1,12 +1,11 @@
 """Reset, enable, undervoltage and thermal shutdown (P1 to P3)."""
 
 from ledcore_sim.models.max16838.model import OFF
-from ledcore_sim.models.max16838.timers import SHORT_DELAY
+from ledcore_sim.models.max16838.timers import SETTLING, SHORT_DELAY
 from ledcore_sim.timescale import US
 
-from .bench import BOTH, MAX16838Bench, test
+from .bench import BOTH, FAULTS, LEVELS, RUNNING, STRINGS, MAX16838Bench, signs, test
 
-RUNNING = {"rst": 0, "en": 1, "uvlo": 0, "temp_trip": 0}
 SHUT_DOWN = OFF | {"flt_oe": 1}
 
 
@@ -43,6 +42,49 @@ async def two_clocks_off_clear_faults_narrow_mode_and_soft_start(
     bench.expect_pins(sink_on=BOTH)
 
 
+@test(cause=list(RUNNING), state=["dark", "narrow", "synchronised", *FAULTS])
+async def the_part_goes_off_from_any_state_and_restarts_as_new(
+    bench: MAX16838Bench, cause: str, state: str
+) -> None:
+    if state in FAULTS:
+        bit = bench.random.choice((0b01, 0b10))
+        await bench.cause_fault(state, bit)
+        bench.drive(**signs(state, 0))
+    elif state == "narrow":
+        await bench.enter_narrow_mode()
+    elif state == "synchronised":
+        bench.drive(dim=1)
+        await bench.settle_oscillator(state)
+    if state != "dark":
+        await bench.next_rise()
+    await bench.hold(bench.latency, **{cause: 1 - RUNNING[cause]})
+    bench.stop_sync()
+    await bench.stays(bench.latency, **(SHUT_DOWN if cause == "temp_trip" else OFF))
+
+    restart, dark = bench.now, int(state in ("dark", "narrow"))
+    await bench.hold(bench.latency, **RUNNING)
+    bench.expect_pins(comp_hold=dark, sink_on=0 if dark else BOTH, soft_start=0)
+    bench.drive(dim=1)
+    pulses = await bench.pulses(2)
+    wait = pulses[0].rise - restart
+    bench.expect_time("wait", wait, bench.shortest_period, bench.period + bench.latency)
+    bench.expect_free_running(pulses)
+    for pin, level in {"flt_oe": 0, "in_loop": BOTH, "ov_regulate": 0}.items():
+        bench.expect_steady(pin, level, restart + bench.latency)
+
+
+@test(port=LEVELS, string=STRINGS)
+async def a_restart_starts_the_settling_time_and_the_short_delay_again(
+    bench: MAX16838Bench, port: str, string: int
+) -> None:
+    await bench.hold(SHORT_DELAY - US, dim=1, out_regulated=BOTH, **{port: 1 << string})
+    await bench.blip("uvlo", bench.clocks(2))
+    await bench.wait(bench.latency)
+    await bench.stays(SETTLING - bench.latency, soft_start_done=0, flt_oe=0)
+    await bench.stays(SHORT_DELAY - SETTLING, flt_oe=0)
+    await bench.until("flt_oe", 1, bench.verified - SHORT_DELAY)
+
+
 @test()
 async def a_restart_gives_soft_start_a_whole_first_step(bench: MAX16838Bench) -> None:
     step = bench.nominal.step
@@ -69,6 +111,15 @@ async def shutdown_lasts_from_165_c_down_to_150_c(bench: MAX16838Bench) -> None:
     await bench.stays(2 * bench.period, **SHUT_DOWN)
     await bench.hold(bench.latency, temp_warm=0)
     await bench.stays(2 * US, sink_on=BOTH, flt_oe=0)
+
+
+@test()
+async def two_cool_clocks_end_a_shutdown(bench: MAX16838Bench) -> None:
+    await bench.hold(US, dim=1, temp_trip=1, temp_warm=1)
+    await bench.hold(US, temp_trip=0)
+    await bench.hold(bench.clocks(2), temp_warm=0)
+    await bench.hold(bench.latency, temp_warm=1)
+    await bench.stays(US, sink_on=BOTH, flt_oe=0)
 
 
 @test(cause=["en", "uvlo"])

@@ -3,15 +3,16 @@
 from ledcore_sim.models.max16838.timers import SETTLING, STEPS
 from ledcore_sim.timescale import US
 
-from .bench import BOTH, STRINGS, MAX16838Bench, test
+from .bench import BOTH, MODES, STRINGS, MAX16838Bench, signs, test
 
 
 async def _expect_early_end(bench: MAX16838Bench, within: int) -> None:
-    since = bench.now
+    since, step = bench.now, bench.level("soft_start")
     await bench.until("soft_start_done", 1, within)
     await bench.wait(bench.latency)
     await bench.stays(2 * US, soft_start=STEPS - 1, soft_start_done=1)
-    bench.expect("last step", bench.device.changes("soft_start", since)[-1].value, STEPS - 1)
+    steps = [change.value for change in bench.device.changes("soft_start", since)]
+    bench.expect("steps", steps, [*range(step + 1, step + len(steps)), STEPS - 1])
 
 
 @test()
@@ -58,6 +59,22 @@ async def soft_start_ends_as_soon_as_both_strings_regulate(
     await bench.stays(3 * US, soft_start=STEPS - 1, soft_start_done=1)
 
 
+@test(mode=MODES)
+async def two_clocks_of_regulation_end_soft_start(bench: MAX16838Bench, mode: str) -> None:
+    await bench.start_switching(mode)
+    await bench.hold(bench.settled, dim=1)
+    await bench.blip("out_regulated", bench.clocks(2), BOTH)
+    await _expect_early_end(bench, bench.latency - bench.clocks(2))
+
+
+@test()
+async def pins_that_float_high_after_a_pulse_do_not_end_soft_start(bench: MAX16838Bench) -> None:
+    await bench.hold(bench.settled, dim=1)
+    await bench.hold(bench.follow, dim=0)
+    bench.drive(out_regulated=BOTH)
+    await bench.stays(bench.settled, soft_start_done=0)
+
+
 @test()
 async def strings_that_have_not_settled_do_not_end_soft_start(bench: MAX16838Bench) -> None:
     bench.drive(out_regulated=BOTH)
@@ -69,13 +86,13 @@ async def strings_that_have_not_settled_do_not_end_soft_start(bench: MAX16838Ben
     await _expect_early_end(bench, bench.settled)
 
 
-@test(string=STRINGS, fault=["open", "short"])
+@test(string=STRINGS, fault=["open", "short_level2"])
 async def a_string_out_of_the_loop_does_not_hold_up_soft_start(
     bench: MAX16838Bench, string: int, fault: str
 ) -> None:
     bit = 1 << string
-    causes = {"out_low": bit, "over_voltage": 1} if fault == "open" else {"short_level2": bit}
-    await bench.hold(bench.verified, dim=1, **causes)
+    await bench.hold(bench.verified, dim=1, **signs(fault, bit))
+    await bench.hold(bench.settled, out_regulated=bit)  # Nor does it speak for the other.
     bench.expect_pins(in_loop=BOTH ^ bit, soft_start_done=0)
     bench.drive(out_regulated=BOTH ^ bit)
     await _expect_early_end(bench, bench.latency)
