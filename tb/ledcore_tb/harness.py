@@ -56,6 +56,16 @@ def harness(core: type[Core], module: str, clock: float, devices: int = DEVICES)
     return "\n".join([*lines, "endmodule", ""])
 
 
+def for_coverage(top: str) -> str:
+    """Return a top level that Verilator's coverage leaves out, and that starts the count afresh.
+
+    Otherwise settling from random values, and every bit that starts at 1, would count as activity.
+    """
+    restart = '  initial #1 $c("Verilated::threadContextp()->coveragep()->zero();");\nendmodule'
+    top = top.replace("endmodule", restart)
+    return f"/*verilator coverage_off*/\n{top}/*verilator coverage_on*/\n"
+
+
 def _register(name: str, width: int, value: int) -> str:
     return f"  reg [{width - 1}:0] {name} {_VISIBLE} = {value};".replace("[0:0] ", "")
 

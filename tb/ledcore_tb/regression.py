@@ -1,27 +1,29 @@
-"""Runs a part's benches: one simulator process for each module and configuration."""
+"""Runs a part's benches: one simulator process for each module, configuration and seed."""
 
-import os
 import shlex
 import shutil
 import threading
-from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ledcore.errors import LedcoreError
 from ledcore.export.verilog import core_to_verilog
 from ledcore.parts.catalog import find_part
 from ledcore.units import format_quantity
 from ledcore_sim.timescale import MS
 
+from .coverage import code, functional
 from .harness import DEVICES, harness
 from .job import Job
 from .plan import Configuration, Selection
 from .results import Verdict, read_outcomes
-from .simulators import Build, choose_simulator, environment_for
+from .simulators import choose_simulator
 from .source import read_verilog, top_module
 from .suites import SUITES
+from .unit import Design, Unit, cores, run_here
+from .workers.controller import run_on
+from .workers.machine import survey
 
 # Icarus manages about a millisecond a second, so the datasheet's 4 ms timers are beyond it.
 LONGEST_ICARUS_WAIT = 3 * MS
@@ -42,6 +44,8 @@ class Request:
     waves: bool = False
     coverage: bool = False
     seeds: int = 1  # How many, from `seed` upward.
+    reseed: Sequence[str] = ("",)  # Later seeds run the modules whose names contain one of these.
+    machines: Sequence[str] = ()  # Each --worker.
 
 
 class Regression:
@@ -57,11 +61,14 @@ class Regression:
         self._suite = SUITES[self.part.name]
         self._tests = self._suite.select(request.keyword)
         self._foreign = None
+        self._generated: dict[frozenset[tuple[str, str]], str] = {}
         self._module = request.name or self.part.name
         if request.verilog is not None:
             self._foreign = read_verilog(request.verilog)
             self._module = top_module(self._foreign, self.part.name, request.name)
         self.simulator = choose_simulator(request.simulator)
+        self.title = f"{self.part.name}-{self.simulator}"
+        self.machines = survey(request.machines, self.simulator)
         plan = self._suite.regression
         if request.verilog or request.settings:
             plan = self._suite.as_given(request.settings)
@@ -73,67 +80,105 @@ class Regression:
         self, report: Callable[[Sequence[Verdict]], None], workers: int | None = None
     ) -> list[Verdict]:
         """Return every verdict, having called `report` with each module's as they come."""
-        lock = threading.Lock()
+        units, lock = list(self._units()), threading.Lock()
+        verdicts: dict[Path, list[Verdict]] = {}
 
-        def run_module(each: Configuration, build: Future[Build], module: str) -> list[Verdict]:
-            verdicts = self._run_module(each, build.result(), module)
+        def done(unit: Unit, worker: str = "", lost: str = "") -> None:
             with lock:
-                report(verdicts)
-            return verdicts
+                verdicts[unit.folder] = self._verdicts(unit, worker, lost)
+                report(verdicts[unit.folder])
 
-        with environment_for(self.simulator):
-            pool = ThreadPoolExecutor(workers or _cores())
-            try:
-                builds = [pool.submit(self._build, each) for each in self.configurations]
-                runs = [
-                    pool.submit(run_module, each, build, module)
-                    for each, build in zip(self.configurations, builds, strict=True)
-                    for module in self._chosen(each)
-                ]
-                return [verdict for run in runs for verdict in run.result()]
-            finally:
-                pool.shutdown(cancel_futures=True)
+        for unit in units:
+            shutil.rmtree(unit.folder, ignore_errors=True)
+        if units and self.machines:
+            run_on(self.machines, units, done)
+        elif units:
+            run_here(units, done, workers or cores())
+        return [verdict for unit in units for verdict in verdicts[unit.folder]]
+
+    def functional_coverage(self, verdicts: Sequence[Verdict]) -> functional.FunctionalCoverage:
+        """Return the bins that the run with these verdicts hit, in all of its configurations."""
+        return functional.merge(self.part.name, {v.folder / functional.FILE for v in verdicts})
+
+    def code_coverage(self, verdicts: Sequence[Verdict]) -> code.CodeCoverage | None:
+        """Return the lines and toggles that the run with these verdicts hit, if it counted any."""
+        if not (measured := self._measured()):
+            return None
+        paths = {verdict.folder / code.FILE for verdict in verdicts}
+        merged = code.merge(paths, self._verilog(measured[0]), (each.name for each in measured))
+        return merged if merged.points else None
 
     def _chosen(self, configuration: Configuration) -> Selection:
         return configuration.choose(self._tests, self._request.keyword)
 
-    def _build(self, configuration: Configuration) -> Build:
-        core = self.part.core(**configuration.settings)
-        devices = self._suite.devices_for(self._chosen(configuration))
-        top = harness(type(core), self._module, core.options.clock, devices)
-        verilog = self._foreign or core_to_verilog(core, self._module)
-        try:
-            return Build.of(
-                self.simulator, top, verilog, waves=self._request.waves, large=devices > DEVICES
-            )
-        except LedcoreError as error:
-            source = str(self._request.verilog or "core.v")
-            raise LedcoreError(str(error).replace("core.v", source)) from None
+    def _devices(self, configuration: Configuration) -> int:
+        return self._suite.devices_for(self._chosen(configuration))
 
-    def _run_module(self, configuration: Configuration, build: Build, module: str) -> list[Verdict]:
-        request, tests = self._request, self._chosen(configuration)[module]
-        folder = request.output / f"{self.part.name}-{self.simulator}" / configuration.name / module
-        shutil.rmtree(folder, ignore_errors=True)
+    def _measured(self) -> list[Configuration]:
+        """Return the configurations that count lines and toggles.
+
+        Other settings make another circuit, whose counts cannot be added. So these are the ones
+        with the settings on which most modules run, less any whose harness is too large to afford.
+        """
+        if not self._request.coverage or self.simulator != "verilator":
+            return []
+        usual = [each for each in self.configurations if self._devices(each) <= DEVICES]
+        modules = Counter(_circuit(each) for each in usual for _ in self._chosen(each))
+        main = [circuit for circuit, _ in modules.most_common(1)]
+        return [each for each in usual if _circuit(each) in main]
+
+    def _verilog(self, configuration: Configuration) -> str:
+        if (circuit := _circuit(configuration)) not in self._generated:
+            core = self.part.core(**configuration.settings)
+            self._generated[circuit] = self._foreign or core_to_verilog(core, self._module)
+        return self._generated[circuit]
+
+    def _design(self, configuration: Configuration) -> Design:
+        clock = self.part.options.from_settings(configuration.settings).clock
+        devices = self._devices(configuration)
+        return Design(
+            simulator=self.simulator,
+            harness=harness(self.part.core, self._module, clock, devices),
+            verilog=self._verilog(configuration),
+            source=str(self._request.verilog or "core.v"),
+            waves=self._request.waves,
+            large=devices > DEVICES,
+            coverage=configuration in self._measured(),
+        )
+
+    def _units(self) -> Iterator[Unit]:
+        request = self._request
         hurried = self.simulator == "icarus" and request.keyword is None
         longest_wait = LONGEST_ICARUS_WAIT if hurried else None
-        job = Job(self.part.name, dict(configuration.settings), longest_wait, request.coverage)
-        build.run(job, f"{self._suite.package}.{module}", tests, request.seed, folder.resolve())
-        outcomes = read_outcomes(folder, tests)
-        (folder / "results.xml").unlink(missing_ok=True)
+        designs = [(each, self._design(each)) for each in self.configurations]
+        for seed in range(request.seed, request.seed + request.seeds):
+            root = request.output / self.title / (f"seed-{seed}" if request.seeds > 1 else "")
+            for each, design in designs:
+                job = Job(self.part.name, dict(each.settings), longest_wait, request.coverage)
+                for module, tests in self._chosen(each).items():
+                    if seed == request.seed or any(text in module for text in request.reseed):
+                        yield Unit(
+                            design, job, each.name, self._suite.package, module, tests, seed,
+                            root / each.name / module,
+                        )  # fmt: skip
+
+    def _verdicts(self, unit: Unit, worker: str, lost: str) -> list[Verdict]:
+        outcomes = read_outcomes(unit.folder, unit.tests, lost)
+        (unit.folder / "results.xml").unlink(missing_ok=True)
         return [
             Verdict(
-                configuration.name, module, test, *outcomes[test],
-                self._command(configuration, f"{module}.{test}"), folder,
+                unit.configuration, unit.module, test, *outcomes[test],
+                self._command(unit, test), unit.folder, unit.seed, worker,
             )
-            for test in tests
+            for test in unit.tests
         ]  # fmt: skip
 
-    def _command(self, configuration: Configuration, test: str) -> str:
+    def _command(self, unit: Unit, test: str) -> str:
         request = self._request
-        settings = dict(configuration.settings)
+        settings = dict(unit.job.settings)
         default_clock = format_quantity(self.part.options.from_settings({}).clock, "Hz")
         words = ["ledcore", "verify", self.part.name, "--sim", self.simulator]
-        words += ["--seed", str(request.seed), "-k", test]
+        words += ["--seed", str(unit.seed), "-k", f"{unit.module}.{test}"]
         words += ["--clock", settings.pop("clock", default_clock.replace(" ", ""))]
         for name, value in settings.items():
             words += ["--set", f"{name}={value}"]
@@ -141,10 +186,10 @@ class Regression:
             words += ["--verilog", str(request.verilog)]
         if request.name:
             words += ["--name", request.name]
+        if request.coverage:
+            words += ["--coverage"]
         return shlex.join(words)
 
 
-def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+def _circuit(configuration: Configuration) -> frozenset[tuple[str, str]]:
+    return frozenset(configuration.settings.items())

@@ -13,7 +13,10 @@ Status = Literal["passed", "failed", "skipped"]
 
 @dataclass(frozen=True)
 class Verdict:
-    """How one test ended in one configuration. `repeat` is the command that runs it again."""
+    """How one test ended in one configuration. `repeat` is the command that runs it again.
+
+    `worker` is the --worker that ran it, if any.
+    """
 
     configuration: str
     module: str
@@ -23,11 +26,15 @@ class Verdict:
     seconds: float
     repeat: str
     folder: Path
+    seed: int
+    worker: str = ""
 
 
-def read_outcomes(folder: Path, tests: Sequence[str]) -> dict[str, tuple[Status, str, float]]:
-    """Return status, message and seconds by test. A test with no result has failed."""
-    lost = "the simulator crashed, hung or was stopped before it wrote a result"
+def read_outcomes(
+    folder: Path, tests: Sequence[str], lost: str = ""
+) -> dict[str, tuple[Status, str, float]]:
+    """Return status, message and seconds by test. A test with no result has failed, as `lost`."""
+    lost = lost or "the simulator crashed, hung or was stopped before it wrote a result"
     outcomes: dict[str, tuple[Status, str, float]] = dict.fromkeys(tests, ("failed", lost, 0.0))
     try:
         cases = list(ElementTree.parse(folder / "results.xml").iter("testcase"))
@@ -50,17 +57,18 @@ def count(verdicts: Sequence[Verdict], status: Status) -> int:
     return sum(verdict.status == status for verdict in verdicts)
 
 
-def junit(name: str, verdicts: Sequence[Verdict], seed: int) -> str:
-    """Return JUnit XML with a suite for each configuration."""
+def junit(name: str, verdicts: Sequence[Verdict]) -> str:
+    """Return JUnit XML with a suite for each configuration and seed."""
     root = ElementTree.Element("testsuites", _totals(name, verdicts))
-    for configuration, group in groupby(verdicts, lambda verdict: verdict.configuration):
-        own = list(group)
-        suite = ElementTree.SubElement(root, "testsuite", _totals(f"{name}.{configuration}", own))
+    several = len({verdict.seed for verdict in verdicts}) > 1
+    for (configuration, seed), group in groupby(verdicts, lambda v: (v.configuration, v.seed)):
+        own, title = list(group), f"{name}.{configuration}" + (f".seed-{seed}" if several else "")
+        suite = ElementTree.SubElement(root, "testsuite", _totals(title, own))
         properties = ElementTree.SubElement(suite, "properties")
         ElementTree.SubElement(properties, "property", name="seed", value=str(seed))
         for verdict in own:
             case = ElementTree.SubElement(suite, "testcase", name=verdict.test)
-            case.set("classname", f"{name}.{configuration}.{verdict.module}")
+            case.set("classname", f"{title}.{verdict.module}")
             case.set("time", f"{verdict.seconds:.3f}")
             if verdict.status != "passed":
                 tag = "failure" if verdict.status == "failed" else "skipped"

@@ -15,7 +15,7 @@ from cocotb_tools.runner import Runner, get_runner
 from ledcore.errors import LedcoreError, either
 from ledcore_sim import toolchain
 
-from .harness import TOP
+from .harness import TOP, for_coverage
 from .job import Job
 
 SIMULATORS = ("icarus", "verilator")
@@ -30,6 +30,7 @@ _BUILD_ARGUMENTS = {
         "-Wno-fatal",
     ],
 }
+_COVERAGE_ARGUMENTS = ["--coverage-line", "--coverage-toggle"]
 _COCOTB_VARIABLES = {"COCOTB_ANSI_OUTPUT": "0", "COCOTB_REWRITE_ASSERTION_FILES": ""}
 # cocotb's runner lets these override its arguments.
 _FOREIGN_VARIABLES = re.compile(r"COCOTB_.*|GUI|WAVES|PYTEST_CURRENT_TEST|LEDCORE_JOB")
@@ -81,15 +82,19 @@ class Build:
 
     @classmethod
     def of(
-        cls, simulator: str, harness: str, core: str, *, waves: bool, large: bool = False
-    ) -> "Build":
+        cls, simulator: str, harness: str, core: str,
+        *, waves: bool, large: bool = False, coverage: bool = False,
+    ) -> "Build":  # fmt: skip
         """Compile the two Verilog texts, unless the cache has them.
 
         The C++ of a `large` harness is not optimised, which would take far longer than its tests.
+        With `coverage`, which only Verilator has, each run leaves the core's coverage.dat.
         """
         arguments = _BUILD_ARGUMENTS[simulator]
         if large and simulator == "verilator":
             arguments = [*arguments, "-CFLAGS", "-O0"]
+        if coverage:
+            arguments, harness = [*arguments, *_COVERAGE_ARGUMENTS], for_coverage(harness)
 
         def compile_in(folder: Path) -> None:
             sources, log = [folder / "harness.v", folder / "core.v"], folder / "build.log"
