@@ -26,12 +26,12 @@ class Change(NamedTuple):
 
 def pin_value(ports: Mapping[str, int], pin: str) -> int:
     """Return the value of `pin`, given those of the ports."""
-    port, shift, mask = _split(pin)
+    port, shift, mask = split_pin(pin)
     return ports[port] >> shift & mask
 
 
 @cache
-def _split(pin: str) -> tuple[str, int, int]:
+def split_pin(pin: str) -> tuple[str, int, int]:
     """Return the port, and the shift and mask that pick `pin` out of it."""
     port, _, bit = pin.removesuffix("]").partition("[")
     return (port, int(bit), 1) if bit else (port, 0, -1)
@@ -73,7 +73,7 @@ class Device(Monitor):
 
     def changes(self, pin: str, since: int = 0) -> list[Change]:
         """Return the changes of an output that came later than `since`."""
-        port, shift, mask = _split(pin)
+        port, shift, mask = split_pin(pin)
         first, *history = self._history[port]
         found, last = [], first.value >> shift & mask
         for time, _, whole in history:

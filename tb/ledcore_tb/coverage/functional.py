@@ -2,6 +2,7 @@
 
 A family's `bins.covers(part)` lists its `Cover`s. Each has an *observer*, which reads the `Trace`
 of a test that has passed and yields a *fact*, a dict, for each thing of its kind that happened.
+If `bins` has a `View`, a subclass of `Trace` that is made from one, the observers are given that.
 """
 
 import importlib
@@ -12,7 +13,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Self
+from types import ModuleType
+from typing import Any, Self
 
 from cocotb_coverage.coverage import CoverCross, CoverPoint
 
@@ -24,7 +26,7 @@ from .trace import Trace
 FILE = "functional.json"
 
 Fact = Mapping[str, object]
-Observer = Callable[[Trace], Iterable[Fact]]
+Observer = Callable[[Any], Iterable[Fact]]
 Values = tuple[object, ...]  # One for each axis.
 
 
@@ -60,8 +62,12 @@ class Cover:
         return ", ".join(f"{axis}={value}" for axis, value in zip(self.axes, values, strict=True))
 
 
+def _bins(part: str) -> ModuleType:
+    return importlib.import_module(f"{SUITES[part].package}.bins")
+
+
 def covers_of(part: str) -> Sequence[Cover]:
-    return importlib.import_module(f"{SUITES[part].package}.bins").covers(part)
+    return _bins(part).covers(part)
 
 
 class Collector:
@@ -69,11 +75,13 @@ class Collector:
 
     _groups = itertools.count()  # cocotb-coverage has one database for the whole process.
 
-    def __init__(self, covers: Sequence[Cover]) -> None:
+    def __init__(self, covers: Sequence[Cover], view: Callable[[Trace], Trace] | None = None):
+        self._view = view
         self._items = [(cover, *self._declare(cover)) for cover in covers]
 
     def sample(self, traces: Sequence[Trace]) -> None:
         """Count one test, given the trace of each of its cores."""
+        traces = list(map(self._view, traces)) if self._view else traces
         facts = cache(lambda observer: [fact for trace in traces for fact in observer(trace)])
         for cover, _, count in self._items:
             for values in {each for fact in facts(cover.observer) for each in cover.hit_by(fact)}:
@@ -106,7 +114,7 @@ def _pick(index: int) -> Callable[[Values], object]:
 @cache
 def collector_for(part: str) -> Collector:
     """Return this process's collector."""
-    return Collector(covers_of(part))
+    return Collector(covers_of(part), getattr(_bins(part), "View", None))
 
 
 @dataclass(frozen=True)

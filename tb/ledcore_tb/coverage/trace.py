@@ -6,7 +6,7 @@ from itertools import pairwise
 from operator import attrgetter
 from typing import Any
 
-from ..device import Change, pin_value
+from ..device import Change, split_pin
 
 _TIME = attrgetter("time")
 
@@ -21,6 +21,10 @@ class Trace:
     def __init__(self, part: str, options: Any, changes: Iterable[Change], end: int) -> None:
         self.part, self.options, self.end = part, options, end
         self._pins: dict[str, list[Change]] = {}
+        self.add(changes)
+
+    def add(self, changes: Iterable[Change]) -> None:
+        """Append the values that ports take, in the order of time."""
         for change in changes:
             history = self._pins.setdefault(change.pin, [])
             if history and history[-1].time == change.time:
@@ -51,10 +55,10 @@ class Trace:
 
     def _history(self, pin: str) -> list[Change]:
         if pin not in self._pins:
-            port = pin.partition("[")[0]
+            port, shift, mask = split_pin(pin)
             history, last = [], 0
             for time, _, whole in self._pins.get(port, ()):
-                if (value := pin_value({port: whole}, pin)) != last:
+                if (value := whole >> shift & mask) != last:
                     history.append(Change(time, pin, last := value))
             self._pins[pin] = history
         return self._pins[pin]

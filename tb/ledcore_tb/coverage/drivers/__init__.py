@@ -1,0 +1,1 @@
+"""The observers and bins that drivers with a bus and optimizers share."""
