@@ -61,7 +61,7 @@ def _overflows(trace: View, time: int, length: float) -> set[str]:
 def frames(trace: View) -> Iterator[Fact]:
     """Yield each period of PHI in which the engine switched a gate, and after which it ran on."""
     gsc, phi = _edges(trace, "GSC"), _edges(trace, "PHI")
-    for start, end, later in zip(phi, phi[1:], phi[2:] + [trace.end], strict=False):
+    for start, end, later in zip(phi, phi[1:], [*phi[2:], trace.end], strict=False):
         if trace.mode(start) != "engine" or not trace.changes("gate", start, later):
             continue
         now = {name: trace.level(name, start) for name in trace.chip.settings if "/" not in name}
@@ -113,7 +113,7 @@ def losses(trace: View) -> Iterator[Fact]:
             stops = [(c.time, ends[c.pin]) for c in trace.merged(*ends) if on < c.time <= off]
             off, ending = min(stops, default=(off, ""))
             times = own[bisect_left(own, on) : bisect_left(own, off)]
-            for before, last, end in zip(times, times[1:], times[2:] + [off], strict=False):
+            for before, last, end in zip(times, times[1:], [*times[2:], off], strict=False):
                 if end - last > 2 * (last - before) and trace.mode(last) == "engine":
                     fact = _loss(trace, signal, edges, last + (last - before), end)
                     yield fact and fact | {"ending": ending if end == off else "source returns"}

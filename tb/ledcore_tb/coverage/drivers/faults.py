@@ -51,9 +51,9 @@ def _outlasted(trace: DriverTrace, kind: str, string: int, start: int, end: int)
                 yield "register before read"
             if transfer.role == "read data" and transfer.address == address and message.loose:
                 yield "read cut short"
-        elif transfer.kind == "read" and message.start < start:
-            if any(b.address == address and start < b.time < end for b in transfer.data):
-                yield "arrived in a read"
+        elif message.start < start and transfer.kind == "read":
+            times = (byte.time for byte in transfer.data if byte.address == address)
+            yield from ("arrived in a read" for time in times if start < time < end)
 
 
 def false_alarms(trace: DriverTrace) -> Iterator[Fact]:
