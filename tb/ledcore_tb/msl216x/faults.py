@@ -258,3 +258,27 @@ async def a_string_whose_fault_is_read_comes_back_in_mid_pulse(bench: MSL216xBen
     await bench.stays(video.time_of(512) - bench.now, gate=bench.all)
     await bench.until("gate", 0, bench.lag)
     await playing
+
+
+@test(cause=["STRSCFEN", "FEN", "open"])
+async def suspicion_ends_with_detection_or_with_an_open_on_every_string(
+    bench: MSL216xBench, cause: str
+) -> None:
+    """Foldback would show it as soon as the strings were lit again."""
+    await _begin(bench, STRSCDLY=7)
+    bench.drive(drain_high=bench.all)
+    bench.light()
+    await bench.until("foldback", bench.all, bench.follow + bench.sensing)
+    bench.drive(sink_error=bench.all * (cause == "open"))
+    await bench.wait(bench.seen_within)
+    bench.light(False)
+    await bench.wait(bench.follow)
+    bench.drive(sink_error=0)
+    if cause == "open":
+        await bench.expect_fields(OC=bench.all)
+    else:
+        await bench.set(**{cause: 0})
+        await bench.set(**{cause: bench.all if cause == "FEN" else 1})
+    bench.light()
+    await bench.until("gate", bench.all, bench.follow)
+    await bench.stays(bench.blanking.shortest, foldback=0)

@@ -18,6 +18,7 @@ globals().update(
         bus.an_independent_host_writes_and_reads,
         bus.a_timeout_drops_the_byte_under_way,
         bus.the_two_lines_are_timed_separately,
+        bus.lines_that_are_both_high_never_time_out,
         bus_timing.transfers_work_and_sda_is_valid_in_time,
         bus_timing.spikes_of_50_ns_do_nothing,
         power.shutdown_releases_sda_in_the_middle_of_a_read,
