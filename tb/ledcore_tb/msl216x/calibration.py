@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from ledcore_sim.timescale import US
+
 from ..device import Change
 from .bench import MSL216xBench, test
 from .optimizer import begin
@@ -185,3 +187,19 @@ async def an_optimizer_above_its_fbi_stops_searching_until_that_catches_up(
             await bench.wait(bench.holds(level + 2))
             await bench.stays(bench.holds(1), gate=0, **{f"fbo{n}": level})
             await bench.expect_fields(FBOINITCAL=0, **{f"FBODAC{n}": level + 1})
+
+
+@test(evidence=["sensed", "error"])
+async def evidence_from_before_a_first_calibration_does_not_count(
+    bench: MSL216xBench, evidence: str
+) -> None:
+    """One hold has the evidence, then darkness, and then the write that sets FBOEN."""
+    bench.needs(bench.hold >= 20 * US, "a step_hold of 20 us or more")
+    await _calibrate(bench, SETTLE=3)
+    await bench.set(FBOEN=0)
+    await bench.until("fbo1", 7, bench.holds(2))
+    bench.drive(sink_error=bench.all * (evidence == "error"))
+    await bench.wait(2 * bench.seen_within)
+    bench.light(False)
+    await bench.set(FBOEN=1)
+    await _expect_rest(bench, 7, 2)

@@ -16,7 +16,7 @@ SHORT_TIMERS = {
     "store_time": "200us",
     "longest_period": "2ms",
 }
-FAST_CLOCK = SHORT_TIMERS | {"clock": "100MHz"}
+FAST_CLOCK = SHORT_TIMERS | {"clock": "100MHz", "idle_optimizer": "pass_through"}
 EVERY_PART = (
     *("random_traffic", "as_msl2041", "optimizer", "sync", "engine", "time_base", "overflow"),
     *("bursts", "eeprom", "faults", "registers", "power", "direct", "closed_loop", "timers"),
