@@ -117,7 +117,7 @@ async def a_recalibration_that_cannot_start_waits_a_whole_period(
 ) -> None:
     """The cause is there from a few holds before it is due until a few after."""
     bench.needs(bench.options.recalibration <= 0.1, "a recalibration of 100 ms or less")
-    bench.needs(bench.recalibration >= 16 * bench.hold >= 16 * bench.setup // 4, "more holds")
+    bench.needs(bench.recalibration >= 16 * bench.hold, "a recalibration of 16 holds or more")
     due = await _calibrate(bench, ACALEN=int(cause != "ACALEN"), STROCFEN=0) + bench.recalibration
     error = max(bench.recalibration // 50, 2 * bench.hold) + bench.latency
     await bench.wait_till(due - bench.hold * {"error": 12.5, "back-off": 2.5}.get(cause, 0))
