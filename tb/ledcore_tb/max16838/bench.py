@@ -22,6 +22,11 @@ FAULTS = ("open", *LEVELS)
 OSCILLATORS = ("free", "synchronised")
 MODES = ("normal", "narrow")
 RUNNING = {"rst": 0, "en": 1, "uvlo": 0, "temp_trip": 0}  # The other level turns the part off.
+TEMPERATURES = {
+    "cool": {"temp_trip": 0, "temp_warm": 0},
+    "warm": {"temp_trip": 0, "temp_warm": 1},
+    "hot": {"temp_trip": 1, "temp_warm": 1},
+}
 COMPARATOR_DELAY = 100 * NS  # C2, C4
 SYNC_WIDTH = 50 * NS
 LOCK_PULSES = 12  # S1
@@ -130,6 +135,11 @@ class MAX16838Bench(Bench):
         if len(every) <= count:
             return list(every)
         return [*every[:3], *sorted(self.random.sample(every[3:-3], count - 6)), *every[-3:]]
+
+    def tenths(self) -> list[int]:
+        """Return a time in each tenth of a period, and its first and last three clocks."""
+        middles = (self.period * (2 * tenth + 1) // 20 for tenth in range(10))
+        return sorted([*middles, *self.phases(0, self.period - 1, count=6)])
 
     def start_sync(self, ratio: float, width: int = SYNC_WIDTH) -> int:
         """Start a train at `ratio` times `frequency`. Return its period.

@@ -60,15 +60,39 @@ async def a_comparator_ends_the_cycles_only_pulse_within_100_ns(
     bench.expect_steady("flt_oe", 0, since=0)
 
 
-@test(port=COMPARATORS)
-async def a_spike_in_the_first_66_ns_is_ignored(bench: MAX16838Bench, port: str) -> None:
-    bench.drive(dim=1)
+@test(port=COMPARATORS, mode=MODES)
+async def a_spike_in_the_first_66_ns_is_ignored(bench: MAX16838Bench, port: str, mode: str) -> None:
+    await bench.start_switching(mode)
     for _ in range(3):
         await bench.next_rise()
         await bench.blip(port, BLANKING - 1)
         await bench.until("ndrv", 0, bench.period)
-        bench.drive(**{port: 1})  # The next spike starts ahead of its pulse.
+        if mode == "normal":
+            bench.drive(**{port: 1})  # The next spike starts ahead of its pulse.
     bench.expect_free_running(bench.monitor.pulses)
+
+
+@test(mode=MODES)
+async def a_spike_between_pulses_is_forgotten(bench: MAX16838Bench, mode: str) -> None:
+    await bench.start_switching(mode)
+    for port in (*COMPARATORS, "over_voltage"):
+        await bench.next_rise()
+        await bench.blip("over_voltage", bench.clocks(2))
+        await bench.wait(COMPARATOR_DELAY)
+        await bench.blip(port, bench.clocks(2))
+        rise = bench.monitor.pulses[-1].rise
+        pulses = await bench.pulses(2)
+        bench.expect_time("cycle", pulses[0].rise - rise, bench.shortest_period, bench.period)
+        bench.expect_free_running(pulses)
+
+
+@test()
+async def over_voltage_stops_the_switch_in_narrow_pulse_mode_too(bench: MAX16838Bench) -> None:
+    await bench.enter_narrow_mode()
+    await bench.hold(COMPARATOR_DELAY, over_voltage=1)
+    await bench.stays(2 * bench.period, ndrv=0, ov_regulate=1, comp_hold=0)
+    await bench.hold(COMPARATOR_DELAY, over_voltage=0)
+    bench.expect_free_running(await bench.pulses(2))
 
 
 @test(port=COMPARATORS)
@@ -215,14 +239,15 @@ async def a_sync_edge_early_in_the_cycle_is_ignored(bench: MAX16838Bench) -> Non
     bench.expect_free_running(bench.monitor.pulses)
 
 
-@test()
-async def one_sync_edge_at_any_phase_keeps_the_duty_limit(bench: MAX16838Bench) -> None:
-    bench.drive(dim=1)
-    for phase in bench.phases(bench.period * 0.4, bench.period, count=14):
+@test(pulse=["longest", "shortest"])
+async def one_sync_edge_at_any_phase_keeps_the_duty_limit(bench: MAX16838Bench, pulse: str) -> None:
+    bench.drive(dim=1, current_limit=int(pulse == "shortest"))
+    for phase in bench.tenths():
         await bench.next_rise()
         await bench.wait(phase)
         await bench.blip("sync", SYNC_WIDTH)
         await bench.wait(2 * bench.period + bench.latency)
+    await bench.hold(bench.latency, current_limit=0)
     bench.expect_free_running(await bench.pulses(2))
 
 

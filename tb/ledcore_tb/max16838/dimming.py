@@ -5,10 +5,11 @@ from ledcore_sim.timescale import MS, NS, US
 from .bench import BOTH, OSCILLATORS, MAX16838Bench, test
 
 
-@test()
-async def the_sinks_follow_dim_and_keep_each_width(bench: MAX16838Bench) -> None:
+@test(oscillator=OSCILLATORS)
+async def the_sinks_follow_dim_and_keep_each_width(bench: MAX16838Bench, oscillator: str) -> None:
+    await bench.settle_oscillator(oscillator)
     clock = bench.clocks(1)
-    for width in (US, US, US + 13 * NS, bench.clocks(2), 3 * US, bench.wide):
+    for width in (US, US, US + 13 * NS, 2 * clock, bench.wide, 2 * clock, 3 * US):
         await bench.wait(bench.random.randrange(clock))
         since = bench.now
         await bench.dim_pulse(width)
@@ -88,6 +89,22 @@ async def ov_regulate_is_set_as_a_pulse_ends_and_cleared_during_one(bench: MAX16
     bench.drive(dim=1)
     await bench.stays(6 * bench.shortest_period - bench.latency, ov_regulate=1)
     await bench.until("ov_regulate", 0, 2 * bench.latency + bench.clocks(6))
+
+
+@test()
+async def the_5_and_6_cycles_count_from_any_phase_of_the_oscillator(bench: MAX16838Bench) -> None:
+    await bench.enter_narrow_mode()
+    for phase in bench.tenths():
+        await bench.next_rise()
+        await bench.wait(phase)
+        bench.drive(dim=1)
+        await bench.stays(6 * bench.shortest_period - bench.latency, ov_regulate=1)
+        await bench.until("ov_regulate", 0, 2 * bench.latency + bench.clocks(6))
+        start = await bench.next_rise()
+        await bench.hold(bench.clocks(2), dim=0)
+        await bench.wait((start + phase - bench.now) % bench.period)
+        await bench.dim_pulse(5 * bench.shortest_period - bench.latency)
+        bench.expect_pins(ov_regulate=1)
 
 
 @test()

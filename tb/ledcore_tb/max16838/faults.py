@@ -3,7 +3,7 @@
 from ledcore_sim.models.max16838.timers import SETTLING, SHORT_DELAY
 from ledcore_sim.timescale import US
 
-from .bench import BOTH, FAULTS, LEVELS, STRINGS, TIMER_SLACK, MAX16838Bench, signs, test
+from .bench import BOTH, FAULTS, LEVELS, MODES, STRINGS, TIMER_SLACK, MAX16838Bench, signs, test
 
 HEALTHY = {"flt_oe": 0, "sink_on": BOTH, "in_loop": BOTH}
 
@@ -45,20 +45,26 @@ async def two_clocks_of_a_low_pin_or_one_narrow_pulse_can_find_an_open(
     bench.expect_pins(flt_oe=1, in_loop=BOTH ^ 1 << string, ov_regulate=int(brief == "dim"))
 
 
-@test(string=STRINGS)
-async def the_second_string_can_open_too(bench: MAX16838Bench, string: int) -> None:
-    await bench.hold(US, dim=1, over_voltage=1, out_low=1 << string)
-    await bench.hold(bench.latency, out_low=BOTH ^ 1 << string)
+@test(first=["open", "short_level2"], string=STRINGS)
+async def the_second_string_can_open_too(bench: MAX16838Bench, first: str, string: int) -> None:
+    await bench.cause_fault(first, 1 << string)
+    await bench.hold(US, **signs(first, 0))
+    bench.expect_pins(in_loop=BOTH ^ 1 << string)
+    await bench.hold(bench.latency, **signs("open", BOTH ^ 1 << string))
     bench.expect_pins(in_loop=0, flt_oe=1)
 
 
-@test()
-async def an_open_needs_a_low_pin_over_voltage_and_a_lit_sink_at_once(bench: MAX16838Bench) -> None:
-    await bench.hold(2 * US, out_low=BOTH, over_voltage=1)
-    await bench.hold(bench.latency, over_voltage=0)
-    await bench.hold(2 * US, dim=1)
-    await bench.hold(bench.latency, out_low=0)
-    await bench.hold(2 * US, over_voltage=1)
+@test(mode=MODES)
+async def an_open_needs_a_low_pin_over_voltage_and_a_lit_sink_at_once(
+    bench: MAX16838Bench, mode: str
+) -> None:
+    await bench.start_switching(mode)
+    await bench.wait(bench.wide)
+    for out_low, over_voltage in ((BOTH, 1), (BOTH, 0), (0, 1), (0, 0)):
+        await bench.hold(bench.latency, dim=0)
+        await bench.hold(US, out_low=out_low, over_voltage=over_voltage)
+        if not (out_low and over_voltage):
+            await bench.hold(US if mode == "narrow" else bench.wide, dim=1)
     bench.expect_steady("flt_oe", 0, since=0)
     bench.expect_pins(**HEALTHY)
 
@@ -165,7 +171,7 @@ async def the_last_string_is_not_judged_against_one_that_is_cut_off(
 ) -> None:
     other = BOTH ^ 1 << string
     await bench.cause_fault("short_level2", 1 << string)
-    bench.drive(short_level2=other)
+    bench.drive(short_level1=other, short_level2=other)
     await bench.stays(2 * bench.verified, sink_on=other, in_loop=other)
 
 
@@ -271,7 +277,8 @@ async def an_open_outlasts_narrow_pulses(bench: MAX16838Bench, string: int) -> N
 async def the_converter_runs_on_with_a_faulty_string(
     bench: MAX16838Bench, fault: str, string: int
 ) -> None:
+    await bench.hold(bench.settled, dim=1, out_regulated=BOTH)
     await bench.cause_fault(fault, 1 << string)
     await bench.hold(bench.latency, over_voltage=0)
     bench.expect_free_running(await bench.pulses(3))
-    bench.expect_pins(comp_hold=0, flt_oe=1)
+    bench.expect_pins(comp_hold=0, flt_oe=1, soft_start_done=1)

@@ -1,10 +1,12 @@
 """Reset, enable, undervoltage and thermal shutdown (P1 to P3)."""
 
+from itertools import product
+
 from ledcore_sim.models.max16838.model import OFF
 from ledcore_sim.models.max16838.timers import SETTLING, SHORT_DELAY
 from ledcore_sim.timescale import US
 
-from .bench import BOTH, FAULTS, LEVELS, RUNNING, STRINGS, MAX16838Bench, signs, test
+from .bench import BOTH, FAULTS, LEVELS, RUNNING, STRINGS, TEMPERATURES, MAX16838Bench, signs, test
 
 SHUT_DOWN = OFF | {"flt_oe": 1}
 
@@ -111,6 +113,22 @@ async def shutdown_lasts_from_165_c_down_to_150_c(bench: MAX16838Bench) -> None:
     await bench.stays(2 * bench.period, **SHUT_DOWN)
     await bench.hold(bench.latency, temp_warm=0)
     await bench.stays(2 * US, sink_on=BOTH, flt_oe=0)
+
+
+@test(off_by=["nothing", "rst", "en", "uvlo"])
+async def the_last_of_hot_and_cool_decides_shutdown_unless_rst_came_since(
+    bench: MAX16838Bench, off_by: str
+) -> None:
+    off = {} if off_by == "nothing" else {off_by: 1 - RUNNING[off_by]}
+    back = {port: RUNNING[port] for port in off}
+    bench.drive(dim=1)
+    for path in product(TEMPERATURES, repeat=2):
+        await bench.hold(bench.latency, **TEMPERATURES["cool"], **off)
+        for temperature in path:
+            await bench.hold(bench.latency, **TEMPERATURES[temperature])
+        await bench.hold(bench.latency, **back)
+        hot = path[1] == "hot" or (path == ("hot", "warm") and off_by != "rst")
+        bench.expect_pins(**(SHUT_DOWN if hot else {"sink_on": BOTH, "flt_oe": 0}))
 
 
 @test()

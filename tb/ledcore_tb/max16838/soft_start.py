@@ -49,7 +49,8 @@ async def soft_start_goes_on_whatever_dim_does(bench: MAX16838Bench) -> None:
 async def soft_start_ends_as_soon_as_both_strings_regulate(
     bench: MAX16838Bench, first: int
 ) -> None:
-    bench.drive(dim=1, out_regulated=1 << first)
+    await bench.hold(US, out_regulated=1 << first)
+    bench.drive(dim=1)
     await bench.stays(2 * bench.settled, soft_start_done=0)
     bench.drive(out_regulated=BOTH ^ 1 << first)
     await bench.stays(bench.settled, soft_start_done=0)
@@ -59,11 +60,14 @@ async def soft_start_ends_as_soon_as_both_strings_regulate(
     await bench.stays(3 * US, soft_start=STEPS - 1, soft_start_done=1)
 
 
-@test(mode=MODES)
-async def two_clocks_of_regulation_end_soft_start(bench: MAX16838Bench, mode: str) -> None:
+@test(mode=MODES, in_loop=[BOTH, 0b01, 0b10])
+async def two_clocks_of_regulation_end_soft_start(
+    bench: MAX16838Bench, mode: str, in_loop: int
+) -> None:
+    bench.drive(**signs("open", BOTH ^ in_loop))
     await bench.start_switching(mode)
     await bench.hold(bench.settled, dim=1)
-    await bench.blip("out_regulated", bench.clocks(2), BOTH)
+    await bench.blip("out_regulated", bench.clocks(2), in_loop)
     await _expect_early_end(bench, bench.latency - bench.clocks(2))
 
 
