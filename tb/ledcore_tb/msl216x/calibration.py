@@ -28,7 +28,7 @@ def _move_knees(bench: MSL216xBench, knee: int) -> int:
 
 async def _calibrate(bench: MSL216xBench, **fields: int) -> int:
     """Bring every optimizer to rest at 9, with its knee at 12. Return when the last step came."""
-    await begin(bench, 12, 12, 12, INCRSTEP=3, **fields)
+    await begin(bench, 12, 12, 12, light=True, INCRSTEP=3, **fields)
     steps = await _expect_codes(bench, [4, 8, 12, 11, 10, 9], since=0)
     await _expect_rest(bench, 9, 1.5)
     return steps[0][-1].time
