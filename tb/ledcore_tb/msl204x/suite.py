@@ -25,7 +25,7 @@ FAST_CLOCK = SHORT_TIMERS | {"clock": "100MHz"}
 def _suite(*dimming: str, routine: bool) -> Suite:
     by_option = ("random_traffic", "bus_timing", "bus", "faults", "status", "cascade", *dimming)
     modules = (*by_option, "optimizer", "closed_loop", "timers", "registers", "power")
-    dear = ("recalibration",)  # Icarus would need too long for them.
+    dear = ("recalibration", "corners", "bus_corners")  # Icarus would need too long for them.
     return Suite(
         __package__,
         (*modules, *dear),

@@ -64,14 +64,16 @@ def limits(trace: DriverTrace) -> Iterator[Fact]:
 def switches(trace: DriverTrace) -> Iterator[Fact]:
     """Yield each gate that a setting turns off or on."""
     for setting in ("STREN", "SLEEP", "PWMEN"):
-        for before, (time, _, value) in pairwise(trace.changes(setting)):
-            flipped = trace.level("gate", time) ^ trace.level("gate", time + REACTION)
+        for time, _, value in trace.changes(setting):
+            if trace.changes("awake", time - REACTION, time + REACTION):
+                continue
+            before, after = trace.level("gate", time), trace.level("gate", time + REACTION)
             for string, slot in enumerate(trace.chip.slots):
-                own = slot if setting == "STREN" else 0
-                lit = trace.level(f"gate[{string}]", time + REACTION)
-                wanted = (value >> own & 1) ^ (setting == "SLEEP")
-                if flipped >> string & (before.value ^ value) >> own & 1 and lit == wanted:
-                    to = "on" if lit else "off"
+                allowed = (
+                    (value >> slot & 1) if setting == "STREN" else value ^ (setting == "SLEEP")
+                )
+                if before >> string & 1 != after >> string & 1 == allowed:
+                    to = "on" if allowed else "off"
                     yield {"by": setting, "string": string, "to": to, "mode": trace.mode(time)}
 
 
