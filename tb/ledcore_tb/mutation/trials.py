@@ -18,10 +18,10 @@ from ledcore.parts.catalog import Part
 
 from ..harness import DEVICES, harness
 from ..job import Job
-from ..regression import _cores
 from ..results import Status, read_outcomes
 from ..simulators import Build
 from ..suites import SUITES
+from ..unit import cores
 from .wrapper import STIMULUS
 
 REQUESTS, ANSWERS = "requests", "answers"
@@ -47,7 +47,7 @@ def chosen_tests(part: Part, modules: Sequence[str], keyword: str | None) -> lis
 @contextmanager
 def processors() -> Iterator[ThreadPoolExecutor]:
     """Give a thread for each core. After an error or Ctrl-C, waiting work is dropped."""
-    pool = ThreadPoolExecutor(_cores())
+    pool = ThreadPoolExecutor(cores())
     try:
         yield pool
     finally:
