@@ -1,6 +1,7 @@
 """`ledcore verify`, on our Verilog and on other people's."""
 
 import functools
+import json
 import re
 import shlex
 import shutil
@@ -69,6 +70,28 @@ def test_a_failure_says_what_and_when_and_its_command_repeats_it(icarus, ledcore
     assert (status, message in again) == (1, True)
 
 
+def test_several_seeds_share_one_junit_file_and_each_failure_has_its_own(icarus):
+    status, output, _ = icarus(*theirs("4'b0"), "-k", STRINGEN, "--seed", 7, "--seeds", 2)
+    assert (status, "seeds 7 to 8" in output, "\n2 failed. " in output) == (1, True, True)
+    for seed, case in zip((7, 8), cases(), strict=True):
+        log = Path(f"build/verify/msl2041-icarus/seed-{seed}/as-given/dimming/simulator.log")
+        assert f"random module with {seed}\n" in log.read_text()
+        assert f"(as-given, seed {seed})\n  {case[0].get('message')}\n  log: {log}\n" in output
+        assert case.get("classname") == f"msl2041-icarus.as-given.seed-{seed}.dimming"
+        assert f" --seed {seed} " in case[0].text
+
+
+def test_coverage_on_icarus_is_functional_only_and_says_so(icarus):
+    status, output, _ = icarus("-k", "istr_drives", "--coverage")
+    assert (status, "No line or toggle coverage: it takes Verilator" in output) == (0, True)
+    hit, total = map(int, re.search(r"Functional coverage: (\d+) of (\d+)", output).groups())
+    data = json.loads(Path("build/verify/msl2041-icarus-coverage.json").read_text())
+    bins = [each for point in data["functional"]["points"] for each in point["bins"]]
+    assert (sum(each["hits"] > 0 for each in bins), data["code"]) == (hit, None)
+    listing = Path("build/verify/msl2041-icarus-coverage.txt").read_text()
+    assert 0 < hit == total - listing.count("\n  ") < total
+
+
 @pytest.mark.parametrize(
     ("gate", "message"),
     [
@@ -115,6 +138,8 @@ def test_a_file_that_is_no_such_core_is_refused(refused, require, text, cause):
         (["msl2042", "--sim", "xsim"], "use icarus or verilator"),
         (["msl2042", "-k", "zebra"], "no test's name contains 'zebra': use "),
         (["msl2042", "--seed", "-1"], "--seed"),
+        (["msl2042", "--seeds", "0"], "--seeds"),
+        (["msl2042", "--seeds", "many"], "--seeds"),
         (["msl2042", "--clock", "8MHz"], "use 16 MHz to 100 MHz"),
         (["msl2042", "--verilog", "absent.v"], "cannot read 'absent.v'"),
     ],

@@ -115,5 +115,5 @@ def _describe(comment: str, source: str, temporaries: Mapping[str, str]) -> str:
         if longer == condition or len(longer) > _LONGEST_CONDITION:
             break
         condition = longer
-    condition = re.sub(r"\\(\S+) ?", r"\1", condition)  # An escaped name needs no escape here.
+    condition = " ".join(condition.replace("\\", "").split())  # Names need no escapes here.
     return f"{condition} {'true' if comment == 'cond_then' else 'false'}"

@@ -66,6 +66,8 @@ class _Controller:
         node.workerinput["units"] = self._units
         # Or xdist would take the process for a local one, and give it this machine's sys.path.
         node.gateway.spec.popen = None
+        # These raise at the end if the machine is lost, and a worker exits without them.
+        node.gateway._io.wait = node.gateway._io.kill = lambda: None
         if (name := node.gateway.spec.via) not in self._watched:
             self._watched.add(name)
             link = node.nodemanager.group[name]

@@ -41,7 +41,7 @@ class Machine:
 
     def proxy(self, name: str) -> str:
         """Return the spec of a gateway through which a process can be started for each core."""
-        return f"{self.spec}//id={name}//execmodel=thread"
+        return f"id={name}//execmodel=thread//{self.spec}"
 
 
 def survey(specs: Sequence[str], simulator: str) -> list[Machine]:
@@ -95,7 +95,7 @@ def _check_form(spec: str) -> None:
         parsed = execnet.XSpec(Machine(spec, 0).proxy("any"))
         host, _, port = str(parsed.socket).partition(":")
         socket = host and port.isdecimal() and int(port) < 2**16 and not parsed.python
-        if not parsed.via and (parsed.popen or isinstance(parsed.ssh, str) or socket):
+        if not parsed.via and (parsed.popen or socket or (parsed.ssh or "").strip()):
             return
     raise LedcoreError(f"worker {spec!r} will not do: {_FORMS}")
 
