@@ -175,6 +175,15 @@ async def sync_starts_the_cycles_and_sets_the_duty_limit(
     await _expect_lock(bench, period, 8)
 
 
+@test()
+async def the_duty_limit_follows_sync_at_every_period(bench: MAX16838Bench) -> None:
+    bench.drive(dim=1)
+    for period in bench.phases(bench.nominal.period / 1.5, bench.nominal.period / 1.1, count=16):
+        await _expect_lock(bench, bench.start_sync(bench.nominal.period / period), 2)
+        bench.stop_sync()
+        await bench.wait(SYNC_WIDTH)
+
+
 @test(percent=[110, 150])
 async def sync_locks_from_any_phase(bench: MAX16838Bench, percent: int) -> None:
     """The slowest lock starts just short of the window, so the phases lie around its edge."""
