@@ -24,6 +24,7 @@ Fields = dict[str, Value]
 BOOT_LOAD = Span(35 * US, 50 * US)  # M2
 BROADCAST, BROADCAST_ID = 0x00, 0x42
 EEPROM_BYTES, MAP_BYTES = 128, 0xC2
+I2C_BYTE = 9 * US  # With its acknowledge, at 1 MHz.
 # What a healthy part reports by itself as time passes and frames run.
 STATUS = ["FBODAC1", "FBODAC2", "FBODAC3", "FBOACT", "FBOCAL", "FBOINITCAL", "GSCPCNT"]
 STATUS += ["PHIPCNT", "PHICNTRMAX", "PHICNTRFLT"]
@@ -176,8 +177,17 @@ class MSL216xBench(DriverBench):
         return sorted(near | {(sampled + ended) // 2})
 
     async def expect_map(self, image: bytes | bytearray, count: int = MAP_BYTES) -> None:
-        """Fail unless one burst reads the writable bits of `image`, and no others but `STATUS`."""
-        read = bytearray(await self.host.transfer(self.address, 0x00, read=count))
+        """Fail unless the map reads as the writable bits of `image`, and no others but `STATUS`.
+
+        It takes one burst, unless a run of zeros could hold SDA low until the timeout (B7).
+        """
+        timed = not self.chip.spi and FIELDS["I2CTOEN"].get(image)
+        step = max(self.bus_timeout.shortest // I2C_BYTE - 1, 1) if timed else count
+        read = bytearray()
+        for first in range(0, count, step):
+            read.extend(
+                await self.host.transfer(self.address, first, read=min(step, count - first))
+            )
         for name in STATUS:
             FIELDS[name].put(read, 0)
         for address, seen in enumerate(read):
