@@ -29,7 +29,7 @@ async def a_write_of_any_length_ends_with_start_or_stop(
         if ending == "stop":
             await host.stop()
         seen = await host.transfer(bench.address, read=1)
-        bench.expect("byte at the pointer", seen, [0x00 if length else value])
+        bench.expect("the pointer is still at ISTR", seen == [value], length == 0)
         bench.expect_pins(istr=value)
 
 

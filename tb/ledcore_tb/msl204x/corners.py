@@ -187,12 +187,14 @@ async def whatever_a_shutdown_interrupts_the_core_starts_afresh(
 
 @test(code=range(4))
 async def every_optimizer_ramps_by_each_size_of_step(bench: CornerBench, code: int) -> None:
-    """The larger steps go all the way to 255, of which 3 is a factor and 4 is not."""
+    """The larger steps go all the way to 255, of which 3 is a factor, and 2 and 4 are not."""
     up, down = DOWNSTEPS[code], UPSTEPS[code]
     await bench.ready(**dict.fromkeys(bench.steps, code))
     since = bench.now
     await bench.set(ICHKDIS=1)
-    await bench.wait(bench.holds(88 if code != 1 and up + down > 3 else 5))
+    await bench.wait(bench.holds(5 if up < 3 else 88))
+    if up >= 3:
+        await bench.expect_registers(**{f"FBODAC{fbo[-1]}": 255 for fbo in bench.fbos})
     await bench.set(FBOEN=0)
     for fbo in bench.fbos:
         await bench.until(fbo, 0, bench.holds(bench.level(fbo) // down + 3))

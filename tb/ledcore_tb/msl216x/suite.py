@@ -65,7 +65,9 @@ def _extra(name: str, settings: Mapping[str, str], *modules: str) -> Configurati
 
 
 def _suite(bus: Sequence[str], sample: Sequence[str], *others: Configuration) -> Suite:
-    modules = (*EVERY_PART, *bus)
+    corners = ("corners", "video_corners", "idle", f"{bus[0][:3]}_corners")
+    others += (_extra("24MHz-corners", SHORT_TIMERS, *corners),)
+    modules = (*EVERY_PART, *bus, *corners)
     regression = [*others, Configuration("sample", SHORT_TIMERS, modules, ["icarus"], sample)]
     return Suite(__package__, (*modules, "devices"), regression, 1, {"devices": 8})
 
@@ -83,7 +85,7 @@ MSL2160 = _suite(
     Configuration("eight-sample", SHORT_TIMERS, ["devices"], ["icarus"], ["its_own_address"]),
     _routine("24MHz", SHORT_TIMERS, *EVERY_PART, "spi_bus"),
     _extra("true-timing", {}, "timers"),
-    _extra("100MHz", FAST_CLOCK, "bursts", "time_base", "direct", "faults", "spi_bus"),
+    _extra("100MHz", FAST_CLOCK, "bursts", "time_base", "direct", "faults", "spi_bus", "idle"),
 )
 MSL2161 = _suite(
     _I2C,
@@ -92,7 +94,7 @@ MSL2161 = _suite(
     _routine("true-timing", {}, "timers"),
     _routine("24MHz", SHORT_TIMERS, *_BY_BUS, *_I2C),
     _extra("24MHz-more", SHORT_TIMERS, *(each for each in EVERY_PART if each not in _BY_BUS)),
-    _extra("37MHz", _other_options("msl2161"), *_BY_OPTION, "timers", *_I2C),
+    _extra("37MHz", _other_options("msl2161"), *_BY_OPTION, "timers", "idle", *_I2C),
 )
 MSL3085 = _suite(
     _I2C,
@@ -102,5 +104,5 @@ MSL3085 = _suite(
     _extra("eight", SHORT_TIMERS, "devices"),
     _routine("24MHz", SHORT_TIMERS, *(each for each in EVERY_PART if each not in _NOT_BY_STRING)),
     _extra("24MHz-more", SHORT_TIMERS, *_NOT_BY_STRING, *_I2C),
-    _extra("100MHz", FAST_CLOCK, "i2c_bus"),
+    _extra("100MHz", FAST_CLOCK, "i2c_bus", "idle"),
 )

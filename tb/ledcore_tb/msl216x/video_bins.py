@@ -59,16 +59,18 @@ def _overflows(trace: View, time: int, length: float) -> set[str]:
 
 
 def frames(trace: View) -> Iterator[Fact]:
-    """Yield each period of PHI in which the engine switched a gate, and after which it ran on."""
+    """Yield each period of PHI that another follows, unless a width was set and no gate moved."""
     gsc, phi = _edges(trace, "GSC"), _edges(trace, "PHI")
     for start, end, later in zip(phi, phi[1:], [*phi[2:], trace.end], strict=False):
-        if trace.mode(start) != "engine" or not trace.changes("gate", start, later):
+        pulses = list(_pulses(trace, start))
+        idle = any(width for _, width in pulses) and not trace.changes("gate", start, later)
+        if trace.mode(start) != "engine" or idle:
             continue
         now = {name: trace.level(name, start) for name in trace.chip.settings if "/" not in name}
         length = _ticks(trace, gsc, start, end) / (now["PHIMUL"] + 1)
         if not length or not _ticks(trace, gsc, end, later):
             continue
-        chosen, pulses = _set(trace, start), list(_pulses(trace, start))
+        chosen = _set(trace, start)
         intensity = now["GINT" if chosen == "main" else "ALTGINT"]
         fact = now | {
             "set": chosen,

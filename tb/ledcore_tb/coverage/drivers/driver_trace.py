@@ -210,7 +210,7 @@ class DriverTrace(Trace, ABC):
 
         def timeout(time: int) -> float:
             catch_up(time)
-            return self.timer("bus_timeout", time) * 29 / 30 if self.level("I2CTOEN", time) else inf
+            return self.timer("bus_timeout", time) if self.level("I2CTOEN", time) else inf
 
         for message in spi_messages(self) if self.chip.spi else i2c_messages(self, timeout):
             catch_up(message.start)

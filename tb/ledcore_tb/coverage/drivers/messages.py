@@ -53,8 +53,10 @@ def i2c_messages(trace: Trace, timeout: Callable[[int], float]) -> Iterator[Mess
         if message and fell:
             line = min(fell, key=fell.__getitem__)
             message.stall = max(message.stall, (time - fell[line], line))
-            if message.stall[0] > limit:
-                yield _ended(message, fell[line] + round(limit), "timeout")
+            # Within the tolerance (B7), only SDA let go out of turn shows that the core gave up.
+            let_go = pin == "sda_oe" and time - fell.get("SCL", 0) > DATA_VALID[1]
+            if message.stall[0] > limit * (29 if let_go else 31) / 30:
+                yield _ended(message, min(time, fell[line] + round(limit)), "timeout")
                 message = None
         pins[pin] = level
         scl, sda = pins["scl_i"], pins["sda_i"] & ~pins["sda_oe"]

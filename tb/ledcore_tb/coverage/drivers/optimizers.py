@@ -35,7 +35,8 @@ def moves(trace: DriverTrace) -> Iterator[dict[str, Any]]:
             if cause == "back-off":
                 backed_off = time
                 starved = [n for n in watched if _starved(trace, n, since, time)]
-                if previous != cause and len(starved) == 1:
+                first = previous != cause or time - since > 1.5 * trace.timer("step_hold", time)
+                if first and len(starved) == 1:
                     fact["string"] = starved[0]
             yield fact | _step(trace, time, before, code)
 
@@ -75,7 +76,7 @@ def _watched(trace: DriverTrace, optimizer: int, time: int) -> list[int]:
 
 def _starved(trace: DriverTrace, string: int, start: int, end: int) -> bool:
     pin = f"sink_error[{string}]"
-    return bool(trace.level(pin, start) or trace.changes(pin, start, end))
+    return bool(trace.level(pin, start) or trace.changes(pin, start + 1, end))
 
 
 def outputs(trace: DriverTrace) -> Iterator[Fact]:
@@ -83,7 +84,7 @@ def outputs(trace: DriverTrace) -> Iterator[Fact]:
     for optimizer in trace.chip.optimizers:
         fbi, fbo = f"fbi{optimizer}", f"fbo{optimizer}"
         for change in trace.merged(fbi, fbo, "STREN"):
-            time = change.time + REACTION // 2
+            time = change.time + REACTION
             if time > trace.end or not trace.level("awake", time):
                 continue
             live, given = _live(trace, optimizer, time), trace.level(fbi, time)
