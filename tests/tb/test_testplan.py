@@ -1,16 +1,13 @@
 """The families' test plans, and the checks that hold them to what exists."""
 
 import warnings
-from pathlib import Path
 
 import pytest
 
-import ledcore_tb
 from ledcore.errors import LedcoreError
 from ledcore_tb.signoff.inventory import FAMILIES, Inventory
 from ledcore_tb.signoff.testplan import Testplan
 
-WRITTEN = [f for f in FAMILIES if (Path(ledcore_tb.__file__).parent / f / "testplan.toml").exists()]
 ENTRY = '[[requirement]]\ntext = "It works."\nrulings = ["B1"]\n'
 READS = 'benches = ["bus.reads"]\n'
 THIS_FILE = "tests/tb/test_testplan.py"
@@ -30,7 +27,7 @@ def plan(tmp_path):
     return load
 
 
-@pytest.mark.parametrize("family", WRITTEN)
+@pytest.mark.parametrize("family", FAMILIES)
 def test_a_familys_plan_has_every_ruling_and_names_only_what_exists(family):
     plan = Testplan.of(family)
     if unnamed := sorted({test for part in plan.inventory.parts for test in plan.unnamed(part)}):

@@ -1,0 +1,7 @@
+"""Runs sign-off."""
+
+import sys
+
+from .command import main
+
+sys.exit(main(sys.argv[1:]))
