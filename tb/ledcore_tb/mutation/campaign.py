@@ -17,6 +17,7 @@ from ..simulators import choose_simulator, environment_for
 from ..suites import SUITES
 from .equivalence import find_abc, is_equivalent
 from .fate import Fate, repeat
+from .miter import Circuit
 from .netlist import Mutants, mutants_of
 from .screen import Difference, Screen
 from .subjects import SETTINGS
@@ -100,6 +101,7 @@ def mutate(
     mutants = mutants_of(found.core(**settings), count, seed)
     write_whole(folder / "core.v", (mutants.folder / "core.v").read_text())
     screen = Screen(found.core, mutants.folder / "gates.json", folder)
+    circuit = Circuit(mutants.folder / "mutants.aag")
     hunts = {number: _Hunt(number) for number in numbers}
 
     def fate(hunt: _Hunt) -> Fate:
@@ -109,11 +111,9 @@ def mutate(
             return of("killed", f"{hunt.killer}: {hunt.message}")
         if hunt.leads:
             return of("survived", _near_miss(hunt))
-        equivalent = is_equivalent(mutants.folder / "mutants.aig", hunt.number)
-        if equivalent:
+        if is_equivalent(circuit, hunt.number):
             return of("equivalent", "ABC proved that no inputs make an output differ")
-        found = "neither a proof nor a difference" if equivalent is None else "inputs that do"
-        return of("survived", f"no test makes an output differ, and ABC found {found}")
+        return of("survived", "no test makes an output differ, and ABC found no proof")
 
     with (
         environment_for("verilator"),

@@ -5,12 +5,16 @@ import subprocess
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from ledcore.errors import LedcoreError
 from ledcore_sim.toolchain import MissingTool
 
-from .wrapper import FAULT_BITS
+from .miter import Circuit
 
 PROGRAMS = ("berkeley-abc", "yosys-abc")
-FRAMES, LONGEST_SECONDS = 8, 600
+# Effort is counted in clocks searched, so that the answer is the same on any machine.
+_NEAR_THE_FAULT = "scleanup; pdr -F 300"
+_WHOLE_CORE = "&get; &scl; &lcorr; &scorr; &put; pdr -F 8"
+LONGEST_SECONDS = 300
 
 
 def find_abc() -> str:
@@ -21,29 +25,29 @@ def find_abc() -> str:
     raise MissingTool("berkeley-abc is not on the PATH: install it, or Yosys for its yosys-abc")
 
 
-def is_equivalent(netlist: Path, mutant: int) -> bool | None:
-    """Return True for a proof, False for a run from power-up that differs, and None for neither."""
+def is_equivalent(circuit: Circuit, mutant: int) -> bool:
+    """Return true only for a proof.
 
-    def choose(fault: int, name: str) -> str:
-        fixes = "; ".join(f"cof mutant[{n}] {fault >> n & 1}" for n in range(FAULT_BITS))
-        return f"read all.aig; logic; {fixes}; strash; write {name}.aig"
+    One that takes the rest of the core in any state is quick, and sees through a counter that
+    reaches its end by another way. One of the whole core knows which states never occur.
+    """
+    return _never_rises(circuit.miter(mutant, circuit.fed_by(mutant)), _NEAR_THE_FAULT) or (
+        _never_rises(circuit.miter(mutant, circuit.latches), _WHOLE_CORE)
+    )
 
-    script = [
-        choose(0, "core"),
-        choose(mutant, "mutant"),
-        "miter core.aig mutant.aig",
-        "&get; &lcorr; &scorr; &put",  # Merge signals that induction shows to be equal.
-        f"pdr -F {FRAMES}",
-    ]
+
+def _never_rises(miter: bytes, script: str) -> bool:
     with TemporaryDirectory() as folder:
-        shutil.copy(netlist, Path(folder, "all.aig"))
+        Path(folder, "miter.aig").write_bytes(miter)
+        command = [find_abc(), "-s", "-c", f"read miter.aig; {script}; print_status"]
         try:
             said = subprocess.run(
-                [find_abc(), "-s", "-c", "; ".join(script)],
-                cwd=folder, capture_output=True, text=True, check=False, timeout=LONGEST_SECONDS,
-            ).stdout  # fmt: skip
+                command, cwd=folder, capture_output=True, text=True, check=False,
+                timeout=LONGEST_SECONDS,
+            )  # fmt: skip
         except subprocess.TimeoutExpired:
-            return None
-    if "Property proved" in said:
-        return True
-    return False if "was asserted in frame" in said else None
+            return False
+    if "Status = " not in said.stdout:
+        last = (said.stdout + said.stderr).strip().rpartition("\n")[2]
+        raise LedcoreError(f"{command[0]} gave no verdict: {last or said.returncode}")
+    return "Status = 1" in said.stdout

@@ -28,6 +28,8 @@ _PREPARE = (
     "write_json core.json",
 )
 _WRITE = (
+    "memory_collect",  # Or setundef would disable the read ports.
+    "memory_unpack",
     "setattr -unset init",
     "setundef -undriven -zero -init",
     "opt_clean -purge",
@@ -42,6 +44,7 @@ _WRITE = (
     "dffunmap",
     "aigmap",
     "opt_clean",
+    "write_aiger -zinit -ascii -symbols mutants.aag",
     "write_aiger -zinit -symbols mutants.aig",
 )
 

@@ -107,7 +107,7 @@ def _netlist(core: type[Core], module: dict[str, Any]) -> Iterator[str]:
                 yield f"w {port} {listed(pins['EN'])}"
             else:
                 steps.append((f"r {port}", pins["DATA"], [pin(bit) for bit in pins["ADDR"]]))
-        elif kind not in ("$_NOT_", "$meminit_v2"):
+        elif kind not in ("$_NOT_", "$meminit"):
             of = {name: pin(bit) for name, (bit,) in pins.items()}
             inputs = _as_multiplexer(kind, of)
             start = f"f {of['Q']}" if "Q" in of else f"g {of['Y']}"
@@ -149,7 +149,7 @@ def _memories(module: dict[str, Any]) -> dict[str, list[Bit]]:
         name: ["0"] * (shape["width"] * shape["size"]) for name, shape in shapes.items()
     }
     for cell in module["cells"].values():
-        if cell["type"] == "$meminit_v2":
+        if cell["type"] == "$meminit":
             name, pins = _memory_of(cell), cell["connections"]
             start = int("".join(reversed(pins["ADDR"])), 2) * shapes[name]["width"]
             memories[name][start : start + len(pins["DATA"])] = pins["DATA"]
