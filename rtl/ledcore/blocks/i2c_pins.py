@@ -1,5 +1,7 @@
 """Turns the I2C pins into strobes, so that the byte engine holds only protocol."""
 
+from math import floor
+
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib.wiring import Component, In, Out, Signature
 
@@ -67,7 +69,9 @@ class I2CPins(Component):
         super().__init__()
         self._spike = cycles_covering(SPIKE, clock)
         midway = round((EARLY_DATA + START_HOLD) / 2 * clock)
-        self._patience = max(cycles_covering(EARLY_DATA, clock), midway - 1)
+        shortest_start = floor(round(START_HOLD * clock, 6)) - self._spike  # B2
+        patience = min(midway, shortest_start) - 1
+        self._patience = max(cycles_covering(EARLY_DATA, clock), patience)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

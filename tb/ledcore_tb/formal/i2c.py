@@ -36,7 +36,9 @@ def _conditions(
 ) -> tuple[Signal, Signal]:
     """Return START and STOP: SDA moves, and SCL stays high for longer than after early data."""
     clock = monitor.core.options.clock
-    wait = round((EARLY_DATA + START_HOLD) / 2 * clock) - 1
+    midway = round((EARLY_DATA + START_HOLD) / 2 * clock)
+    beside_a_spike = int(round(START_HOLD * clock, 6)) - cycles_covering(SPIKE, clock)
+    wait = max(cycles_covering(EARLY_DATA, clock), min(midway, beside_a_spike) - 1)
     m = monitor.logic(reset)
     level, waited = Signal(), Signal(range(wait + 1))
     confirmed = scl & (waited == wait)
