@@ -45,7 +45,6 @@ _WRITE = (
     "aigmap",
     "opt_clean",
     "write_aiger -zinit -ascii -symbols mutants.aag",
-    "write_aiger -zinit -symbols mutants.aig",
 )
 
 
@@ -54,7 +53,7 @@ class Mutants:
     """`faults[n - 1]` is active while the netlist's `mutant` input is n, and none while it is 0."""
 
     faults: Sequence[str]
-    folder: Path  # Has core.v, and the netlist as mutants.v, gates.json and mutants.aig.
+    folder: Path  # Has core.v, and the netlist as mutants.v, gates.json and mutants.aag.
 
 
 def mutants_of(core: Core, count: int, seed: int) -> Mutants:
