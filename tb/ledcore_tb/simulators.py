@@ -15,6 +15,7 @@ from cocotb_tools.runner import Runner, get_runner
 from ledcore.errors import LedcoreError, either
 from ledcore_sim import toolchain
 
+from .coverage.code import sparing_resets
 from .harness import TOP, for_coverage
 from .job import Job
 
@@ -30,7 +31,6 @@ _BUILD_ARGUMENTS = {
         "-Wno-fatal",
     ],
 }
-_COVERAGE_ARGUMENTS = ["--coverage-line", "--coverage-toggle"]
 _COCOTB_VARIABLES = {"COCOTB_ANSI_OUTPUT": "0", "COCOTB_REWRITE_ASSERTION_FILES": ""}
 # cocotb's runner lets these override its arguments.
 _FOREIGN_VARIABLES = re.compile(r"COCOTB_.*|GUI|WAVES|PYTEST_CURRENT_TEST|LEDCORE_JOB")
@@ -94,7 +94,8 @@ class Build:
         if large and simulator == "verilator":
             arguments = [*arguments, "-CFLAGS", "-O0"]
         if coverage:
-            arguments, harness = [*arguments, *_COVERAGE_ARGUMENTS], for_coverage(harness)
+            arguments = [*arguments, "--coverage-line", "--coverage-toggle"]
+            harness, core = for_coverage(harness), sparing_resets(core)
 
         def compile_in(folder: Path) -> None:
             sources, log = [folder / "harness.v", folder / "core.v"], folder / "build.log"

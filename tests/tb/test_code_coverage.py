@@ -59,6 +59,12 @@ def test_a_miss_is_told_in_the_names_of_the_design(merged):
     assert [point.what for point in merged.misses("toggle")] == ["x 0->1", "run$6[1] 1->0"]
 
 
+def test_only_the_multiplexers_of_reset_go_uncounted():
+    verilog = VERILOG.replace("_1_ = x", "_1_ = rst;\n  assign _2_ = _1_ ? 1'h0 : x")
+    pairs = zip(verilog.split("\n"), code.sparing_resets(verilog).split("\n"), strict=True)
+    assert [old for old, new in pairs if old != new] == ["  assign _2_ = _1_ ? 1'h0 : x;"]
+
+
 @pytest.mark.signoff
 def test_only_what_a_test_makes_the_core_do_is_counted(ledcore):
     status, output, _ = ledcore("verify", "msl2042", "-k", "istr_drives", "--coverage", "--seed", 1)

@@ -15,6 +15,7 @@ from pathlib import Path
 FILE = "coverage.dat.gz"
 KINDS = ("line", "toggle")
 
+_MODULE = re.compile(r"(?ms)^module (\w+)(.*?)^endmodule")
 _TEMPORARY = re.compile(r"\b_\d+_\b")  # As Yosys names a wire that the design does not.
 _LONGEST_CONDITION = 120
 
@@ -49,6 +50,20 @@ class CodeCoverage:
 
     def misses(self, kind: str) -> list[Point]:
         return [point for point in self.points if point.kind == kind and not point.hits]
+
+
+def sparing_resets(verilog: str) -> str:
+    """Return the same lines, with no counters on the multiplexers by which Yosys applies `rst`.
+
+    Every test hits them, and as `rst` is an input they would be counted several times a clock.
+    """
+
+    def mark(module: re.Match[str]) -> str:
+        selects = "|".join(["rst", *re.findall(r"assign (_\d+_) = rst;", module[0])])
+        spared = r"/*verilator coverage_off*/ \g<0> /*verilator coverage_on*/"
+        return re.sub(rf"assign _\d+_ = (?:{selects}) \? .*;", spared, module[0])
+
+    return _MODULE.sub(mark, verilog)
 
 
 def pack(folder: Path) -> None:
@@ -95,7 +110,7 @@ def _temporaries(verilog: str) -> dict[str, dict[str, str]]:
     """Return, by module, the expression that drives each temporary."""
     return {
         name: dict(re.findall(rf"assign ({_TEMPORARY.pattern}) = (.*);", body))
-        for name, body in re.findall(r"(?ms)^module (\w+)(.*?)^endmodule", verilog)
+        for name, body in _MODULE.findall(verilog)
     }
 
 

@@ -6,6 +6,7 @@ import threading
 import zlib
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -66,8 +67,8 @@ class _Controller:
         node.workerinput["units"] = self._units
         # Or xdist would take the process for a local one, and give it this machine's sys.path.
         node.gateway.spec.popen = None
-        # These raise at the end if the machine is lost, and a worker exits without them.
-        node.gateway._io.wait = node.gateway._io.kill = lambda: None
+        io = node.gateway._io  # execnet calls these at the end, even if the machine is lost.
+        io.wait, io.kill = partial(_if_possible, io.wait), partial(_if_possible, io.kill)
         if (name := node.gateway.spec.via) not in self._watched:
             self._watched.add(name)
             link = node.nodemanager.group[name]
@@ -119,3 +120,8 @@ class _Controller:
                 link._io.kill()
                 link._io.close_read()
                 link._io.close_write()
+
+
+def _if_possible(call: Callable[[], object]) -> None:
+    with suppress(OSError, EOFError):
+        call()
