@@ -8,14 +8,19 @@ from ..i2c import TIMINGS
 from .bench import MSL204xBench, test
 
 
+async def _shift_phase(bench: MSL204xBench, turn: int, rounds: int) -> None:
+    """Wait for a moment in slice `turn` of a clock that is cut into `rounds`."""
+    phase = bench.clocks(1) * (turn + bench.random.random()) / rounds
+    await bench.wait(-bench.now % bench.clocks(1) + phase)
+
+
 async def _exchange(bench: MSL204xBench, timing: str, rounds: int) -> None:
     """Write ISTR and read it back, each time at another phase to the clock."""
     await bench.disable_timeout()
     bench.host.wave.timing = TIMINGS[timing]
     values = [0x7F]
     for turn in range(rounds):
-        phase = bench.clocks(1) * (turn + bench.random.random()) / rounds
-        await bench.wait(-bench.now % bench.clocks(1) + phase)
+        await _shift_phase(bench, turn, rounds)
         values.append(values[-1] ^ bench.random.randrange(1, 256))
         await bench.write("ISTR", values[-1])
         await bench.expect_registers(ISTR=values[-1])
@@ -38,3 +43,16 @@ async def transfers_work_and_sda_is_valid_in_time(bench: MSL204xBench, timing: s
 async def spikes_of_50_ns_do_nothing(bench: MSL204xBench, lines: str, timing: str) -> None:
     cocotb.start_soon(bench.host.make_noise(lines.split("+"), bench.random))
     await _exchange(bench, timing, 4)
+
+
+@test()
+async def a_start_is_seen_though_a_1_follows_it_early(bench: MSL204xBench) -> None:
+    """SDA is low for only 140 ns. If that START were lost, the address would pass for data."""
+    host, rounds = bench.host, 10
+    host.wave.timing = TIMINGS["data_120ns_early"]
+    other = (bench.address ^ 1 | 0x40) << 1
+    for turn in range(rounds):
+        await host.begin(bench.address << 1)
+        await _shift_phase(bench, turn, rounds)
+        bench.expect("another target's address acknowledged", await host.begin(other), [False])
+    await host.stop()

@@ -38,19 +38,21 @@ async def an_open_waits_for_its_own_optimizer(bench: MSL204xBench, string: int) 
     await bench.until("gate", 0, bench.holds(4) + bench.open_verify.longest)
 
 
-@test()
-async def an_open_starts_a_first_calibration(bench: MSL204xBench) -> None:
+@test(string=STRINGS)
+async def an_open_starts_a_first_calibration(bench: MSL204xBench, string: int) -> None:
+    """The open string's neighbour has a knee, and so has a string of the other optimizer."""
+    own, other = FBO_OF[string], FBO_OF[string ^ 2]
     bench.needs_room_in_a_hold()
     await bench.write("FBOCTRL", 0x50)  # DOWNSTEP 2, and no recalibration
-    bench.set_knees({0: 256, 1: 6, 2: 6})
+    bench.set_knees({string ^ 1: 6, string ^ 2: 6})
     bench.light()
-    await bench.expect_codes("fbo1", [2, 4, 6, 5, 4, 3], since=0)
+    await bench.expect_codes(own, [2, 4, 6, 5, 4, 3], since=0)
     since = bench.now
-    bench.set_knees({0: 0})
-    await bench.expect_codes("fbo1", [2, 1, 0], since)
-    since = await bench.until("gate[0]", 0, bench.open_verify.longest + bench.latency)
-    await bench.expect_codes("fbo1", [2, 4, 6, 5, 4, 3], since)
-    bench.expect_steady("fbo2", 3, since)
+    bench.set_knees({string: 0})
+    await bench.expect_codes(own, [2, 1, 0], since)
+    since = await bench.until(f"gate[{string}]", 0, bench.open_verify.longest + bench.latency)
+    await bench.expect_codes(own, [2, 4, 6, 5, 4, 3], since)
+    bench.expect_steady(other, 3, since)
 
 
 @test()
@@ -120,6 +122,23 @@ async def suspicion_outlasts_darkness(bench: MSL204xBench, darkness: str) -> Non
     if darkness != "pwm":
         await bench.write(register, regs.DEFAULTS[register])
     await bench.until("fltb_oe", 1, bench.sensing + bench.latency)
+
+
+@test()
+async def suspicion_of_any_greater_age_is_verified_at_once(bench: MSL204xBench) -> None:
+    """The ages are spread so that a timer which went round again would be caught out."""
+    bench.needs(bench.short_verify.shortest > 2 * TRANSFER, "a short_verify above 80 us")
+    bench.drive(drain_high=ALL)
+    bench.light()
+    for age in (1.2, 1.7, 2.3):
+        await bench.wait(2 * bench.sensing)
+        relit = bench.now + round(age * bench.short_verify.longest)
+        await bench.write("STRINGEN", 0)
+        await bench.wait_till(relit - TRANSFER)
+        bench.expect_pins(fltb_oe=0)
+        await bench.write("STRINGEN", ALL)
+        await bench.until("gate", 0, bench.sensing + bench.latency)
+        await bench.expect_registers(SCSTAT=ALL)
 
 
 @test(cause=["STRSCFEN", "open"])
@@ -209,8 +228,8 @@ async def foldback_ends_with_the_pulse_and_spares_a_short_one(bench: MSL204xBenc
     await bench.write("CONFIG", CONFIG | regs.FLDBKEN)
     bench.light()
     await bench.wait(bench.foldback_min_on.longest + 2 * bench.sensing)
-    bench.drive(drain_high=0b0001)
-    await bench.until("foldback", 0b0001, bench.latency)
+    bench.drive(drain_high=ALL)
+    await bench.until("foldback", ALL, bench.latency)
     bench.light(False)
     await bench.until("foldback", 0, bench.latency)
     since = bench.now

@@ -1,8 +1,11 @@
 """The efficiency optimizers (7.4, 8.2.12, 8.2.14, E1 to E7)."""
 
+from collections.abc import Sequence
+
 from ledcore_sim.models import msl204x_map as regs
 from ledcore_sim.timescale import US
 
+from ..device import Change
 from .bench import ALL, CONFIG, FBO_OF, STRINGS, MSL204xBench, test
 
 NO_RECALIBRATION = 0x10  # FBOCTRL with both steps at 1
@@ -15,6 +18,12 @@ async def _begin(bench: MSL204xBench, fboctrl: int = NO_RECALIBRATION, **knees: 
     await bench.write("FBOCTRL", fboctrl)
     bench.set_knees({2 * FBOS.index(pin) + 1: knee for pin, knee in knees.items()})
     bench.light()
+
+
+async def _expect_both(bench: MSL204xBench, codes: Sequence[int], since: int) -> list[Change]:
+    """Fail unless each FBO takes these values in turn after `since`. Return FBO2's changes."""
+    await bench.expect_codes("fbo1", codes, since)
+    return await bench.expect_codes("fbo2", codes, since)
 
 
 @test()
@@ -43,64 +52,62 @@ async def downstep_and_upstep_set_the_step_sizes(bench: MSL204xBench, field: int
         [4, 8, 4],
     ][field]
     await _begin(bench, field << 6 | field << 4, fbo1=6, fbo2=6)
-    for pin in FBOS:
-        await bench.expect_codes(pin, codes, since=0)
+    await _expect_both(bench, codes, since=0)
     await bench.stays(bench.holds(3), fbo1=codes[-1], fbo2=codes[-1])
 
 
 @test()
 async def a_lasting_error_backs_off_again_after_a_settling_hold(bench: MSL204xBench) -> None:
-    await _begin(bench, 0xD0, fbo1=12)
-    await bench.expect_codes("fbo1", [4, 8, 12, 11, 10, 9], since=0)
+    await _begin(bench, 0xD0, fbo1=12, fbo2=12)
+    await _expect_both(bench, [4, 8, 12, 11, 10, 9], since=0)
     await bench.wait(bench.holds(2))
     since = bench.now
-    bench.set_knees({1: 5})
-    steps = await bench.expect_codes("fbo1", [8, 7, 6, 5, 4, 3], since)
-    holds = [round((step.time - steps[0].time) / bench.hold) for step in steps]
-    bench.expect("holds at which the code fell", holds, [0, 1, 2, 4, 5, 6])
-    await bench.stays(bench.holds(3), fbo1=3)
+    bench.set_knees({1: 5, 3: 5})
+    for pin in FBOS:
+        steps = await bench.expect_codes(pin, [8, 7, 6, 5, 4, 3], since)
+        holds = [round((step.time - steps[0].time) / bench.hold) for step in steps]
+        bench.expect(f"holds at which {pin} fell", holds, [0, 1, 2, 4, 5, 6])
+    await bench.stays(bench.holds(3), fbo1=3, fbo2=3)
 
 
 @test()
 async def a_brief_error_anywhere_in_a_hold_counts(bench: MSL204xBench) -> None:
-    await _begin(bench, 0xC0, fbo1=16)
-    *_, last = await bench.expect_codes("fbo1", [4, 8, 12, 16, 13], since=0)
+    await _begin(bench, 0xC0, fbo1=16, fbo2=16)
+    *_, last = await _expect_both(bench, [4, 8, 12, 16, 13], since=0)
     for turn, share in enumerate((0.1, 0.5, 0.9)):
         await bench.wait_till(last.time + (1 + share) * bench.hold)
-        bench.drive(sink_error=0b0001)
+        bench.drive(sink_error=0b0101)
         await bench.wait(bench.glimpse)
         bench.drive(sink_error=0)
-        (last,) = await bench.expect_codes("fbo1", [10 - 3 * turn], last.time)
+        (last,) = await _expect_both(bench, [10 - 3 * turn], last.time)
 
 
 @test()
 async def an_error_in_the_settling_hold_is_ignored(bench: MSL204xBench) -> None:
-    await _begin(bench, 0xC0, fbo1=8)
-    await bench.expect_codes("fbo1", [4, 8, 5], since=0)
-    bench.drive(sink_error=0b0001)
+    await _begin(bench, 0xC0, fbo1=8, fbo2=8)
+    await _expect_both(bench, [4, 8, 5], since=0)
+    bench.drive(sink_error=0b0101)
     await bench.wait(bench.hold * 0.8)
     bench.drive(sink_error=0)
-    await bench.stays(bench.holds(3), fbo1=5)
+    await bench.stays(bench.holds(3), fbo1=5, fbo2=5)
 
 
 @test()
 async def the_code_saturates_at_255(bench: MSL204xBench) -> None:
     await _begin(bench, 0xD0)
-    for pin in FBOS:
-        await bench.expect_codes(pin, [*range(4, 255, 4), 255], since=0)
+    await _expect_both(bench, [*range(4, 255, 4), 255], since=0)
     await bench.stays(bench.holds(2), fbo1=255, fbo2=255)
     await bench.expect_registers(FBODAC1=255, FBODAC2=255)
     since = bench.now
     bench.set_knees({1: 255, 3: 255})
-    for pin in FBOS:
-        await bench.expect_codes(pin, [254, 253, 252], since)
+    await _expect_both(bench, [254, 253, 252], since)
 
 
 @test(upstep=[1, 3])
 async def a_back_off_saturates_at_0(bench: MSL204xBench, upstep: int) -> None:
-    await _begin(bench, upstep << 4, fbo1=2)
-    await bench.expect_codes("fbo1", [1, 2, 1, 0] if upstep == 1 else [1, 2, 0], since=0)
-    await bench.stays(bench.holds(4), fbo1=0, fltb_oe=0)
+    await _begin(bench, upstep << 4, fbo1=2, fbo2=2)
+    await _expect_both(bench, [1, 2, 1, 0] if upstep == 1 else [1, 2, 0], since=0)
+    await bench.stays(bench.holds(4), fbo1=0, fbo2=0, fltb_oe=0)
 
 
 @test()
@@ -133,17 +140,16 @@ async def one_dark_string_does_not_block_the_other(bench: MSL204xBench, lit: int
     else:
         await bench.write("STRINGEN", lit)
         bench.light()
-    for pin in FBOS:
-        await bench.expect_codes(pin, [1, 2, 3], since=0)
+    await _expect_both(bench, [1, 2, 3], since=0)
 
 
 @test()
 async def a_supply_that_starts_slowly_is_still_calibrated(bench: MSL204xBench) -> None:
     await bench.write("CONFIG", CONFIG & ~regs.STROCFEN)
-    await _begin(bench, 0x50, fbo1=0)
-    await bench.stays(bench.holds(4), fbo1=0)
-    bench.set_knees({1: 6})
-    await bench.expect_codes("fbo1", [2, 4, 6, 5, 4, 3], since=0)
+    await _begin(bench, 0x50, fbo1=0, fbo2=0)
+    await bench.stays(bench.holds(4), fbo1=0, fbo2=0)
+    bench.set_knees({1: 6, 3: 6})
+    await _expect_both(bench, [2, 4, 6, 5, 4, 3], since=0)
 
 
 @test()
@@ -157,8 +163,7 @@ async def recalibration_follows_the_knee_one_code_at_a_time(bench: MSL204xBench)
         bench.set_knees({1: knee, 3: knee})
         since = last.time + bench.latency
         starts += await bench.changes("fbo1", 1, since, bench.holds(holds))
-        for pin in FBOS:
-            *_, last = await bench.expect_codes(pin, codes, since)
+        *_, last = await _expect_both(bench, codes, since)
     period = bench.options.recalibration * 1e12
     apart = starts[1].time - starts[0].time
     bench.expect_time("time between recalibrations", apart, period * 0.99, period * 1.01)
@@ -193,8 +198,7 @@ async def a_stopped_optimizer_ramps_down_and_then_calibrates_again(
         await bench.expect_codes(pin, [3, 1, 0], since)
     since = bench.now
     await bench.write(register, regs.DEFAULTS[register])
-    for pin in FBOS:
-        await bench.expect_codes(pin, [0] * (not visible) + [3, 6, 9, 7, 5], since)
+    await _expect_both(bench, [0] * (not visible) + [3, 6, 9, 7, 5], since)
 
 
 @test()
@@ -203,12 +207,11 @@ async def ichkdis_ramps_to_255_whatever_the_strings_do(bench: MSL204xBench) -> N
     await bench.write("FBOCTRL", 0x80 | regs.ICHKDIS)
     bench.drive(sink_error=ALL)
     bench.light()
-    for pin in FBOS:
-        await bench.expect_codes(pin, range(3, 256, 3), since=0)
+    await _expect_both(bench, range(3, 256, 3), since=0)
     await bench.stays(bench.holds(2), fbo1=255, fbo2=255, gate=ALL, fltb_oe=0)
     since = bench.now
     await bench.write("FBOCTRL", 0x80)
-    await bench.expect_codes("fbo1", [252, 249], since)
+    await _expect_both(bench, [252, 249], since)
 
 
 @test(cause=["SLEEP", "FBOEN"])

@@ -87,6 +87,7 @@ async def a_long_steady_high_ends_on_all_strings_at_once(bench: MSL204xBench) ->
     bench.expect_pins(gate=ALL)
     bench.light(False)
     await bench.until("gate", 0, bench.clocks(LAG_CLOCKS))
+    await bench.stays(100 * US, gate=0)
 
 
 @test(change=["50kHz_to_5kHz", "5kHz_to_50kHz", "20kHz_to_30kHz", "30kHz_to_20kHz"])
