@@ -128,7 +128,9 @@ def _hunt(
 
     A test that has killed one is the first to be tried on the next.
     """
-    texts = FIRST_TRIES.get(next(iter(faults.values())).ports[-1], ())
+    ports = next(iter(faults.values())).ports
+    port = "gate" if "gate" in ports else ports[0]
+    texts = [text for start, own in FIRST_TRIES.items() if port.startswith(start) for text in own]
     order = sorted(tests, key=lambda test: [text not in test for text in texts])
     kills = {}
     for number in faults:
