@@ -41,8 +41,9 @@ def _prepare(fault: int, folder: str) -> None:
     if fault:  # A tidy exit is slow too, and only a recording needs it.
         atexit.register(os._exit, 0)
     for n in itertools.takewhile(lambda n: hasattr(cocotb.top, f"dut{n}"), itertools.count()):
-        cocotb.top[f"dut{n}"].chosen.value = Immediate(fault)
-        cocotb.top[f"dut{n}"].recording.value = Immediate(fault == 0 and n == 0)
+        core = getattr(cocotb.top, f"dut{n}")
+        core.chosen.value = Immediate(fault)
+        core.recording.value = Immediate(fault == 0 and n == 0)
 
 
 def _serve() -> Test:

@@ -137,7 +137,7 @@ class Session(ABC):
         self._sequel = sequel = self._messages.message(self.kinds)
         if message.register is not None and self.random.random() < 0.5:
             self._sequel = sequel = self._read(message.register, len(message.data) or 1)
-        writes = []
+        writes: list[tuple[int, int]] = []
         for each, extra in (message, spare), (sequel, 0):
             addresses = each.registers(len(each.data) + extra)
             writes += zip(addresses, each.data + (0,) * extra, strict=False)

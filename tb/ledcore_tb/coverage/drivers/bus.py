@@ -51,7 +51,7 @@ def accesses(trace: DriverTrace) -> Iterator[Fact]:
 def transfers(trace: DriverTrace) -> Iterator[Fact]:
     for transfer in trace.transfers:
         message, count = transfer.message, len(transfer.data)
-        fact = {
+        fact: dict[str, object] = {
             "kind": transfer.kind,
             "direction": transfer.direction,
             "ending": message.ending,
