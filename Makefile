@@ -4,7 +4,7 @@ FIRST_CALL := The first call of each YoWASP tool on a machine takes up to 90 s.
 READY := .venv/ready
 PARTS := msl2041 msl2042 msl2160 msl2161 msl3085 max16838
 
-.PHONY: all verilog test test-fpga prove lint synth bench docs clean help
+.PHONY: all verilog test test-fpga prove signoff signoff-slice lint synth bench docs clean help
 
 all: verilog ## Set up, write the Verilog to build/ and run the open-string example
 	@engine=rtl; \
@@ -31,6 +31,13 @@ prove: $(READY) ## Prove every part's safety properties; needs Icarus
 	@printf '%s\n' $(PARTS) | xargs -P 2 -I {} sh -c 'said=$$($(BIN)/ledcore prove {} 2>&1); \
 	    status=$$?; echo "$$said"; exit $$status'
 
+signoff: $(READY) ## Run plans, proofs, coverage, mutation and soak; write build/signoff/report.html
+	$(BIN)/python -m ledcore_tb.signoff
+
+signoff-slice: $(READY) ## Run a short sample of sign-off, and test its tools
+	$(BIN)/python -m ledcore_tb.signoff --slice
+	$(BIN)/pytest -n auto --dist worksteal -m signoff
+
 lint: $(READY) ## Run ruff and mypy
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -50,7 +57,7 @@ clean: ## Remove build/
 	rm -rf build
 
 help: ## List these targets
-	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1|\2/p' Makefile | awk -F'|' '{printf "make %-10s %s\n", $$1, $$2}'
+	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1|\2/p' Makefile | awk -F'|' '{printf "make %-14s %s\n", $$1, $$2}'
 
 $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || { \

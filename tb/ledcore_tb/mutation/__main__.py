@@ -9,7 +9,7 @@ from ledcore.errors import LedcoreError
 from ledcore.files import write_whole
 from ledcore.parts.catalog import find_part
 
-from .campaign import mutate, mutated_verilog
+from .campaign import mutate, mutated_verilog, needs_one_clock
 from .miswiring import miswire, miswired_verilog, miswirings
 from .netlist import mutants_of
 from .subjects import MUTANTS, SETTINGS
@@ -37,6 +37,7 @@ def _write(asked: Namespace, count: int) -> None:
     if asked.wiring:
         verilog = miswired_verilog(part, *chosen_faults(len(miswirings(part.core)), asked.only))
     else:
+        needs_one_clock(part)
         (number,) = chosen_faults(count, asked.only)
         mutants = mutants_of(part.core(**SETTINGS[part.name]), count, asked.seed)
         verilog = mutated_verilog(part, mutants, number)
@@ -51,6 +52,9 @@ def run(arguments: list[str]) -> int:
     try:
         part = find_part(asked.part).name
         count = MUTANTS.get(part, 300) if asked.count is None else asked.count
+        chosen_faults(count, ())
+        if asked.seed < 0:
+            raise LedcoreError(f"the seed cannot be {asked.seed}: use 0 or more")
         if asked.write:
             _write(asked, count)
             return 0
@@ -62,6 +66,8 @@ def run(arguments: list[str]) -> int:
     except (LedcoreError, OSError) as error:
         print("error:", error, file=sys.stderr)
         return 2
+    except KeyboardInterrupt:
+        return 130
     for fate in fates:
         print(f"{fate.number} {fate.status}: {fate.fault}\n  {fate.evidence}")
     tally = Counter(fate.status for fate in fates)

@@ -74,6 +74,12 @@ def _kinds(test: str) -> tuple[str, str]:
     return test.partition(".")[0], test.partition("/")[0]
 
 
+def needs_one_clock(part: Part) -> None:
+    """Refuse a part that the screen and the proofs cannot take."""
+    if any(port.name in SPI_LINES for port in part.core.ports()):
+        raise LedcoreError(f"the {part.name} has two clocks, and mutants need one: use msl2161")
+
+
 def mutated_verilog(part: Part, mutants: Mutants, fixed: int | None = None) -> str:
     """Return a core with the mutant `fixed` in it, or else one for `Trials`."""
     netlist = (mutants.folder / "mutants.v").read_text()
@@ -91,8 +97,7 @@ def mutate(
 ) -> list[Fate]:
     """Return the fates of `count` mutants. With `only` some of them, no lead is left untried."""
     found = find_part(part)
-    if any(port.name in SPI_LINES for port in found.core.ports()):
-        raise LedcoreError(f"the {part} has two clocks, and mutants need one: use msl2161")
+    needs_one_clock(found)
     numbers, settings = chosen_faults(count, only), SETTINGS[found.name]
     modules = SUITES[found.name].as_given(settings)[0].modules
     tests = chosen_tests(found, modules, keyword)

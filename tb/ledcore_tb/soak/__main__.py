@@ -20,15 +20,20 @@ def main(words: list[str]) -> int:
     extent.add_argument("--chunk", type=int, help="play only this one")
     arguments = parser.parse_args(words)
     try:
+        if (count := arguments.transactions) is not None and count < 1:
+            raise LedcoreError(f"{count} transactions are too few: use 1 or more")
+        if (arguments.chunk or 0) < 0:
+            raise LedcoreError(f"there is no chunk {arguments.chunk}: use 0 or more")
         soak = Soak.of(core_of(arguments.part), arguments.seed, arguments.output)
         if arguments.chunk is not None:
             soaked = soak.chunk(arguments.chunk)
         else:
-            count = arguments.transactions
-            soaked = soak.run(FULL[soak.part] if count is None else count)
+            soaked = soak.run(count or FULL[soak.part])
     except (LedcoreError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
+    except KeyboardInterrupt:
+        return 130
     for kind, count in (soaked.traffic | soaked.disturbances).items():
         print(f"{count:10,}  {kind}")
     print(f"{soaked.unread:10,}  bytes overwritten unread")

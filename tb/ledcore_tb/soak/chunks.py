@@ -97,8 +97,6 @@ class Soak:
 
     def run(self, transactions: int) -> Soaked:
         """Play whole chunks on every processor core. A kind that never occurred is a failure."""
-        if transactions < 1:
-            raise LedcoreError(f"{transactions} transactions are too few: use 1 or more")
         chunks = range(-(-transactions // CHUNK))
         workers = min(cores(), len(chunks))
         if workers == 1:
