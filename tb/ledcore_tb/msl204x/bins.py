@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ledcore.parts.msl204x.options import Options
 from ledcore_sim.models import msl204x_map as regs
-from ledcore_sim.timescale import MS, ps
+from ledcore_sim.timescale import US, ps
 
 from ..coverage.drivers.bus import i2c_covers, register_covers
 from ..coverage.drivers.dimming import dimming_covers
@@ -65,7 +65,9 @@ class View(DriverTrace):
         return 1 + string // 2  # Table 7-1
 
     def timer(self, name: str, time: int) -> int:
-        return 50 * MS if name == "longest_period" else ps(getattr(self.options, name))  # D3
+        if name == "longest_period":
+            return 50_150 * US  # The middle of D3's change-over.
+        return ps(getattr(self.options, name))
 
     def pwm_of(self, string: int) -> str:
         return f"pwm[{string}]" if self.part == "msl2041" else "pwm"

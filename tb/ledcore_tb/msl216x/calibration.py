@@ -54,6 +54,20 @@ async def one_lit_string_is_enough_for_its_optimizer(bench: MSL216xBench, shift:
         await bench.wait(bench.holds(1))
 
 
+@test()
+async def each_optimizer_counts_open_verify_from_its_return_to_0(bench: MSL216xBench) -> None:
+    """Each has already stood at 0 for longer than that, in the dark."""
+    span = bench.open_verify
+    await begin(bench, light=False, INCRSTEP=1, DECRSTEP=0)
+    await bench.wait(span.longest)
+    bench.light()
+    await _expect_codes(bench, [2], since=0)
+    for string, (fell,) in enumerate(await _expect_codes(bench, [0], _move_knees(bench, 0))):
+        longest = span.longest + bench.seen_within
+        (off,) = await bench.changes(f"gate[{string}]", 1, fell.time, longest)
+        bench.expect_time("time at 0", off.time - fell.time, span.shortest - bench.latency, longest)
+
+
 @test(shift=range(3))
 async def an_open_makes_its_own_optimizer_calibrate_afresh(bench: MSL216xBench, shift: int) -> None:
     """With every knee at 1, a calibration goes to 1 and comes to rest at 0."""

@@ -101,13 +101,13 @@ async def incrstep_and_decrstep_set_the_step_sizes(bench: MSL216xBench, code: in
     await bench.expect_fields(**rest)
 
 
-@test(HDRMSTEP=range(4), DECRSTEP=[1, 3])
+@test(HDRMSTEP=range(4), DECRSTEP=range(4))
 @shows("HDRMSTEP")
 async def hdrmstep_sets_how_far_an_optimizer_backs_off(
     bench: MSL216xBench, HDRMSTEP: int, DECRSTEP: int
 ) -> None:
     await begin(bench, 12, 12, 12, HDRMSTEP=HDRMSTEP, DECRSTEP=DECRSTEP, INCRSTEP=3)
-    step = 1 if DECRSTEP == 1 else 4
+    step = (3, 1, 2, 4)[DECRSTEP]
     codes = [4, 8, *range(12, 12 - (2 * HDRMSTEP + 1) - step, -step)]
     for pin in bench.fbos:
         await bench.expect_codes(pin, codes, since=0)

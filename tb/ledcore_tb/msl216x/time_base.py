@@ -182,6 +182,13 @@ async def a_multiplier_follows_the_last_period_and_stops_with_its_source(
     bench.expect("GSCPCNT", await _count_ticks(bench, [gap * US for gap in gaps]), ticks)
 
 
+@test()
+async def gsc_is_multiplied_up_to_longest_period(bench: MSL216xBench) -> None:
+    """The second edge comes just in time, so three more ticks follow it."""
+    period = bench.longest_period.shortest - US
+    bench.expect("GSCPCNT", await _count_ticks(bench, [period, period * 7 // 8]), 1 + 4)
+
+
 @test(GSCDIV=[3, 0x55, 0xAA, 0xFF])
 @shows("GSCDIV")
 async def the_divider_passes_one_tick_in_gscdiv_plus_1_from_10_mhz(

@@ -164,6 +164,8 @@ async def _lose(
     await bench.wait(12 * US)
     if MAXFEN or signal == "GSC":
         await bench.stays(FRAME * US, gate=lit * (not MAXFEN), fltb_oe=MAXFEN)
+    else:  # The engine runs on.
+        await bench.stays(FRAME * US, fltb_oe=0)
     await bench.expect_fields(**{f"{signal}SIGFLT": 1, f"{signal}MAXFLT": MAXFEN})
 
 
