@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from ledcore_sim.timescale import US
 
 from ..device import Change
-from .bench import MSL216xBench, test
-from .optimizer import begin
+from .bench import I2C_BYTE, MSL216xBench, test
+from .optimizer import DOWN, begin
 
 
 async def _expect_codes(
@@ -68,6 +68,19 @@ async def each_optimizer_counts_open_verify_from_its_return_to_0(bench: MSL216xB
         bench.expect_time("time at 0", off.time - fell.time, span.shortest - bench.latency, longest)
 
 
+@test(age=[1.2, 1.7, 2.3])
+async def after_any_longer_time_at_0_an_error_is_an_open_at_once(
+    bench: MSL216xBench, age: float
+) -> None:
+    """The ages are spread so that a timer which went round again would be caught out."""
+    await begin(bench, light=False)
+    await bench.wait(age * bench.open_verify.longest)
+    bench.drive(sink_error=bench.all)
+    bench.light()
+    await bench.until("gate", bench.all, bench.follow)
+    await bench.until("gate", 0, bench.sensing)
+
+
 @test(shift=range(3))
 async def an_open_makes_its_own_optimizer_calibrate_afresh(bench: MSL216xBench, shift: int) -> None:
     """With every knee at 1, a calibration goes to 1 and comes to rest at 0."""
@@ -118,6 +131,28 @@ async def a_back_off_keeps_the_headroom_that_it_started_with(bench: MSL216xBench
     await bench.set(HDRMSTEP=0)
     await _expect_codes(bench, [4, 8, *range(12, 4, -1)], since=0)
     await _expect_rest(bench, 5)
+
+
+@test(HDRMSTEP=range(4), DECRSTEP=range(4))
+async def a_back_off_goes_on_in_steps_of_the_new_size(bench: MSL216xBench, **later: int) -> None:
+    """The fields change after the first step, with each number of codes still to go."""
+    await begin(bench, SETTLE=3, INCRSTEP=3)
+    bench.needs(bench.hold >= 4 * I2C_BYTE + 2 * US, "a step_hold of 19 us or more")
+    await bench.until("fbo1", 64, bench.holds(18) + bench.sensing)
+    bench.light(False)
+    await bench.wait(bench.holds(1))
+    for HDRMSTEP, DECRSTEP in ((3, 1), (3, 2), (3, 0), (3, 3), (1, 1), (1, 2)):
+        await bench.set(HDRMSTEP=HDRMSTEP, DECRSTEP=DECRSTEP)
+        code, since = bench.level("fbo1"), bench.now
+        bench.drive(sink_error=bench.all)
+        await bench.pulse(bench.sensing, bench.sensing + US)
+        codes = [code - DOWN[DECRSTEP]]
+        await bench.until("fbo1", codes[0], bench.holds(1))
+        await bench.set(**later)
+        while codes[-1] > code - (2 * HDRMSTEP + 1):
+            codes.append(codes[-1] - DOWN[later["DECRSTEP"]])
+        await _expect_codes(bench, codes, since)
+        await _expect_rest(bench, codes[-1], 1.1)
 
 
 @test()

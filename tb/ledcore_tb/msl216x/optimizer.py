@@ -8,13 +8,16 @@ from itertools import pairwise
 from .bench import MSL216xBench, Value, test
 from .fields import shows
 
+DOWN = (3, 1, 2, 4)  # Codes in a falling step, by DECRSTEP (O1).
+
 
 async def begin(bench: MSL216xBench, *knees: int, light: bool = True, **fields: Value) -> None:
     """Give optimizer n + 1 every third or second string from n, and string n a knee."""
     bench.needs_room_in_a_hold()
     await bench.direct()
     await bench.assign(**{"ACALEN": 0, **fields})
-    bench.set_knees(dict(enumerate(knees[: len(bench.fbos)])))
+    if knees:
+        bench.set_knees(dict(enumerate(knees[: len(bench.fbos)])))
     bench.light(light)
 
 
@@ -89,7 +92,7 @@ async def an_optimizer_carries_on_when_it_gains_or_loses_a_string(bench: MSL216x
 @test(code=range(4))
 @shows("INCRSTEP", "DECRSTEP", "FBODAC1", "FBODAC2", "FBODAC3")
 async def incrstep_and_decrstep_set_the_step_sizes(bench: MSL216xBench, code: int) -> None:
-    up, down = (1, 2, 3, 4)[code], (3, 1, 2, 4)[3 - code]
+    up, down = (1, 2, 3, 4)[code], DOWN[3 - code]
     knees = (12, 24, 36)
     await begin(bench, *knees, INCRSTEP=code, DECRSTEP=3 - code)
     rest = {"FBODAC3": 0}
@@ -107,7 +110,7 @@ async def hdrmstep_sets_how_far_an_optimizer_backs_off(
     bench: MSL216xBench, HDRMSTEP: int, DECRSTEP: int
 ) -> None:
     await begin(bench, 12, 12, 12, HDRMSTEP=HDRMSTEP, DECRSTEP=DECRSTEP, INCRSTEP=3)
-    step = (3, 1, 2, 4)[DECRSTEP]
+    step = DOWN[DECRSTEP]
     codes = [4, 8, *range(12, 12 - (2 * HDRMSTEP + 1) - step, -step)]
     for pin in bench.fbos:
         await bench.expect_codes(pin, codes, since=0)
