@@ -177,19 +177,24 @@ void play(const Netlist &netlist, const char *stimulus, const std::vector<int> &
         }
         differing = wrong;
     };
+    auto compare = [&] {
+        core.settle();
+        Lanes wrong = 0;
+        for (Pin pin : netlist.outputs) wrong |= unlike_lane_0(pin);
+        note(wrong);
+        now++;
+    };
     std::ifstream in(stimulus);
     std::string bits;
     for (long until; in >> until >> bits;) {
-        for (; now < until; now++) {
-            core.settle();
-            Lanes wrong = 0;
-            for (Pin pin : netlist.outputs) wrong |= unlike_lane_0(pin);
-            note(wrong);
+        while (now < until) {
+            compare();
             core.clock();
         }
         for (size_t n = 0; n < bits.size(); n++)
             core.set(netlist.inputs[n], -Lanes(bits[bits.size() - 1 - n] == '1'));
     }
+    compare();  // A test may end on what its last clock did.
     note(0);
     for (size_t n = 0; n < mutants.size(); n++) {
         const Difference &each = differences[n + 1];
