@@ -7,7 +7,6 @@ from amaranth import Module
 
 from ledcore import MSL2041
 from ledcore.blocks.i2c_pins import SpikeFilter
-from ledcore.blocks.logic import synchronised
 from ledcore.export.verilog import core_to_verilog
 from ledcore_tb.msl204x.suite import SHORT_TIMERS
 from ledcore_tb.soak.__main__ import main
@@ -61,7 +60,7 @@ def test_a_write_that_also_reaches_another_register_fails_and_says_how_to_repeat
 def test_a_core_that_lets_spikes_through_fails(tmp_path, monkeypatch):
     def no_filter(self, platform):
         m = Module()
-        m.d.sync += self.o.eq(synchronised(m, self.i))
+        m.d.sync += self.o.eq(self.i)
         return m
 
     monkeypatch.setattr(SpikeFilter, "elaborate", no_filter)

@@ -11,7 +11,8 @@ from .timebase import Timer
 
 SPIKE = 50e-9  # t_SP
 EARLY_DATA = 120e-9  # t_F: SDA may move this long before SCL is seen low.
-START_HOLD = 260e-9  # t_HD:STA
+DATA_SETUP = 100e-9  # t_SU:DAT
+START_HOLD = 260e-9  # t_HD:STA, which is also t_HIGH, t_SU:STA and t_SU:STO
 
 BusEvents = Signature(
     {
@@ -30,7 +31,7 @@ class SpikeFilter(Component):
 
     A spike that covers `samples` clock edges does not pass. Beside an edge it moves that edge by
     no more than its own length, where a filter that waits for a run of equal inputs would start
-    again and so lose a short START.
+    again and so lose a short START. `history` has the earlier inputs, the latest first.
     """
 
     i: In(1)
@@ -39,15 +40,14 @@ class SpikeFilter(Component):
     def __init__(self, samples: int) -> None:
         super().__init__()
         self._samples = samples
+        self.history = Signal(2 * samples)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        newest = synchronised(m, self.i)
-        history = Signal(2 * self._samples)
-        m.d.sync += history.eq(Cat(newest, history[:-1]))
+        m.d.sync += self.history.eq(Cat(self.i, self.history[:-1]))
         # at_least[n] is 1 if n or more of the bits seen so far are.
         at_least: list[Value] = [Const(1)] + [Const(0)] * (self._samples + 1)
-        for position, bit in enumerate(Cat(history, newest)):
+        for position, bit in enumerate(Cat(self.history, self.i)):
             counted = Signal(self._samples + 1, name=f"ones_{position}")
             m.d.comb += counted.eq(Mux(bit, Cat(at_least[:-1]), Cat(at_least[1:])))
             at_least = [Const(1), *counted]
@@ -59,6 +59,11 @@ class I2CPins(Component):
     """Synchronises and filters SCL and SDA. Each strobe in `events` lasts one clock.
 
     After reset both lines count as low, so the levels that they then have make no START.
+
+    A spike on both lines can move an edge of each towards the other (B2), and by more than its
+    length where the clock rounds that up. Two guards make up for it, at the clocks that need them:
+    SCL lags, so that it still rises after its data; and SDA is not heard while SCL has just been
+    seen low, so that the spike moves only one end of a short START or STOP.
     """
 
     scl_i: In(1)
@@ -67,26 +72,30 @@ class I2CPins(Component):
 
     def __init__(self, *, clock: float) -> None:
         super().__init__()
-        self._spike = cycles_covering(SPIKE, clock)
+        self._spike = spike = cycles_covering(SPIKE, clock)
+        setup, hold, shortest_bit = (
+            floor(round(time * clock, 6))
+            for time in (DATA_SETUP, START_HOLD, START_HOLD - EARLY_DATA)
+        )
+        lag = 2 * spike - setup
+        guarded = lag < shortest_bit  # Or SCL would rise after early data has replaced its bit.
+        self._lag = lag if guarded else 0
+        self._ignores_sda = guarded and hold <= 3 * spike
         midway = round((EARLY_DATA + START_HOLD) / 2 * clock)
-        shortest_start = floor(round(START_HOLD * clock, 6)) - self._spike  # B2
-        patience = min(midway, shortest_start) - 1
-        self._patience = max(cycles_covering(EARLY_DATA, clock), patience)
+        patience = max(cycles_covering(EARLY_DATA, clock), min(midway, hold - spike) - 1)
+        self._patience = patience + self._lag
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         events = self.events
-        m.submodules.scl_filter = scl = SpikeFilter(self._spike)
-        m.submodules.sda_filter = sda = SpikeFilter(self._spike)
+        scl, sda = self._filtered(m)
         scl_was = Signal()
-        m.d.sync += scl_was.eq(scl.o)
+        m.d.sync += scl_was.eq(scl)
         m.d.comb += [
-            scl.i.eq(self.scl_i),
-            sda.i.eq(self.sda_i),
-            events.scl.eq(scl.o),
-            events.sda.eq(sda.o),
-            events.rise.eq(scl.o & ~scl_was),
-            events.fall.eq(~scl.o & scl_was),
+            events.scl.eq(scl),
+            events.sda.eq(sda),
+            events.rise.eq(scl & ~scl_was),
+            events.fall.eq(~scl & scl_was),
         ]
 
         # SDA moving while SCL is high is START or STOP only if SCL then stays high for longer
@@ -94,15 +103,28 @@ class I2CPins(Component):
         m.submodules.patience = patience = Timer(self._patience)
         level = Signal()
         moved = Signal()
-        confirmed = patience.done & scl.o
+        confirmed = patience.done & scl
         m.d.comb += [
-            patience.run.eq(scl.o & scl_was & (moved | (sda.o != level)) & ~patience.done),
+            patience.run.eq(scl & scl_was & (moved | (sda != level)) & ~patience.done),
             events.start.eq(confirmed & level),
             events.stop.eq(confirmed & ~level),
         ]
         m.d.sync += moved.eq(patience.run)
         with m.If(~scl_was):
-            m.d.sync += level.eq(sda.o)
+            m.d.sync += level.eq(sda)
         with m.Elif(confirmed):
             m.d.sync += level.eq(~level)
         return m
+
+    def _filtered(self, m: Module) -> tuple[Value, Value]:
+        m.submodules.scl_filter = scl = SpikeFilter(self._spike)
+        m.submodules.sda_filter = sda = SpikeFilter(self._spike)
+        m.d.comb += [scl.i.eq(synchronised(m, self.scl_i)), sda.i.eq(synchronised(m, self.sda_i))]
+        if self._ignores_sda:
+            with m.If(~scl.i & scl.history[: self._spike].any()):
+                m.d.comb += sda.i.eq(sda.history[0])
+        if not self._lag:
+            return scl.o, sda.o
+        scl_lagging = Signal(self._lag)
+        m.d.sync += scl_lagging.eq(Cat(scl.o, scl_lagging[:-1]))
+        return scl_lagging[-1], sda.o

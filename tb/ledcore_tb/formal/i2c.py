@@ -9,17 +9,44 @@ from .monitor import Monitor, implies, same_low_bits
 from .properties import SDA
 
 SPIKE = 50e-9
-EARLY_DATA, START_HOLD = 120e-9, 260e-9
+DATA_SETUP, EARLY_DATA, START_HOLD = 100e-9, 120e-9, 260e-9
 
 
-def _filtered(monitor: Monitor, reset: Value, line: str) -> Signal:
+def _samples_in(time: float, clock: float) -> int:
+    return int(round(time * clock, 6))
+
+
+def _lag(clock: float) -> int:
+    """Return the clocks by which a spike on both lines can put data behind SCL's rise."""
+    behind = 2 * cycles_covering(SPIKE, clock) - _samples_in(DATA_SETUP, clock)
+    return behind if behind < _samples_in(START_HOLD - EARLY_DATA, clock) else 0
+
+
+def _lines(monitor: Monitor, reset: Value) -> tuple[Value, Value]:
+    """Return SCL and SDA without their spikes (B2)."""
+    clock = monitor.core.options.clock
+    spike, lag = cycles_covering(SPIKE, clock), _lag(clock)
+    scl_now, sda_now = (monitor.past(monitor[pin], 2) for pin in ("scl_i", "sda_i"))
+    scl_older, sda_older = Signal(2 * spike), Signal(2 * spike)
+    if lag and _samples_in(START_HOLD, clock) <= 3 * spike:
+        sda_now = Mux(~scl_now & scl_older[:spike].any(), sda_older[0], sda_now)
+    scl = _majority(monitor, reset, "scl", scl_now, scl_older)
+    sda = _majority(monitor, reset, "sda", sda_now, sda_older)
+    if not lag:
+        return scl, sda
+    lagging = Signal(lag)
+    monitor.logic(reset).d.sync += lagging.eq(Cat(scl, lagging))
+    with monitor.about(SDA):
+        monitor.lemma("the core delays SCL alike", monitor["i2c.pins.scl_lagging"] == lagging)
+    return lagging[-1], sda
+
+
+def _majority(monitor: Monitor, reset: Value, line: str, newest: Value, older: Signal) -> Signal:
     """Return what most of the recent samples of a line say: too many for a spike to outvote."""
-    spike = cycles_covering(SPIKE, monitor.core.options.clock)
-    newest = monitor.past(monitor[f"{line}_i"], 2)
-    older, level = Signal(2 * spike, name=f"{line}_samples"), Signal(name=line)
+    level = Signal(name=line)
     monitor.logic(reset).d.sync += [
         older.eq(Cat(newest, older)),
-        level.eq(sum(Cat(newest, older)) > spike),
+        level.eq(sum(Cat(newest, older)) > len(older) // 2),
     ]
     core = f"i2c.pins.{line}_filter"
     with monitor.about(SDA):
@@ -37,8 +64,8 @@ def _conditions(
     """Return START and STOP: SDA moves, and SCL stays high for longer than after early data."""
     clock = monitor.core.options.clock
     midway = round((EARLY_DATA + START_HOLD) / 2 * clock)
-    beside_a_spike = int(round(START_HOLD * clock, 6)) - cycles_covering(SPIKE, clock)
-    wait = max(cycles_covering(EARLY_DATA, clock), min(midway, beside_a_spike) - 1)
+    beside_a_spike = _samples_in(START_HOLD, clock) - cycles_covering(SPIKE, clock)
+    wait = max(cycles_covering(EARLY_DATA, clock), min(midway, beside_a_spike) - 1) + _lag(clock)
     m = monitor.logic(reset)
     level, waited = Signal(), Signal(range(wait + 1))
     confirmed = scl & (waited == wait)
@@ -84,7 +111,7 @@ def i2c(
 ) -> Host:
     """State the property `SDA`. The bus times out after `timeout` clocks, or strobes of `tick`."""
     past, sda_oe, m = monitor.past, monitor["sda_oe"], monitor.logic(reset)
-    scl, sda = _filtered(monitor, reset, "scl"), _filtered(monitor, reset, "sda")
+    scl, sda = _lines(monitor, reset)
     scl_was, had_moved = Signal(), Signal()
     rise, fall = scl & ~scl_was, ~scl & scl_was
     m.d.sync += [scl_was.eq(scl), had_moved.eq(rise | fall)]
