@@ -54,5 +54,8 @@ async def a_start_is_seen_though_a_1_follows_it_early(bench: MSL204xBench) -> No
     for turn in range(rounds):
         await host.begin(bench.address << 1)
         await _shift_phase(bench, turn, rounds)
-        bench.expect("another target's address acknowledged", await host.begin(other), [False])
+        await host.play(host.wave.start())
+        since = bench.now
+        await host.play(host.wave.send(other))
+        bench.expect_steady("sda_oe", 0, since)  # Data would be acknowledged a bit too soon.
     await host.stop()
