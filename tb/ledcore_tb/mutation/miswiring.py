@@ -19,10 +19,11 @@ from .subjects import FIRST_TRIES, SETTINGS
 from .trials import Trials, chosen_faults, chosen_tests, processors
 from .wrapper import INNER, wrapper
 
-# Ports with a bit for each string, if they have more than one.
+# Ports with a bit for each string, if they have more than one. The MAX16838's `short_level1` only
+# pulls FLT, so crossing it gives a right core: test_equivalence.py proves that.
 STRING_PORTS = (
     *("pwm", "sink_error", "drain_high", "gate", "foldback"),
-    *("out_regulated", "out_low", "short_level1", "short_level2", "sink_on", "in_loop"),
+    *("out_regulated", "out_low", "short_level2", "sink_on", "in_loop"),
 )
 MASKS = ("low", "high", "pair")
 

@@ -2,6 +2,8 @@
 
 import pytest
 
+from ledcore import MAX16838
+from ledcore.export.verilog import core_to_verilog
 from ledcore.fpga import flow
 from ledcore_tb.mutation.equivalence import is_equivalent
 from ledcore_tb.mutation.miter import Circuit
@@ -33,15 +35,37 @@ endmodule
 """
 
 
+def circuit_of(verilog, folder):
+    (folder / "top.v").write_text(verilog)
+    steps = (
+        "read_verilog top.v; hierarchy -top top; proc; flatten -noscopeinfo; techmap; dffunmap",
+        "setundef -undriven -zero -init; aigmap; opt_clean",
+        "write_aiger -zinit -ascii -symbols top.aag",
+    )
+    flow.run(folder, "yosys", "-q", "-p", "; ".join(steps))
+    return Circuit(folder / "top.aag")
+
+
 @pytest.fixture(scope="module")
 def circuit(tmp_path_factory, require):
     require("berkeley-abc")
-    folder = tmp_path_factory.mktemp("circuit")
-    (folder / "top.v").write_text(DESIGN)
-    steps = "proc; techmap; dffunmap; aigmap; opt_clean; write_aiger -zinit -ascii -symbols top.aag"
-    flow.run(folder, "yosys", "-q", "-p", f"read_verilog top.v; {steps}")
-    return Circuit(folder / "top.aag")
+    return circuit_of(DESIGN, tmp_path_factory.mktemp("circuit"))
 
 
 def test_only_those_that_never_show_are_proved(circuit):
     assert {mutant: is_equivalent(circuit, mutant) for mutant in EQUIVALENT} == EQUIVALENT
+
+
+def test_crossing_the_max16838s_level_1_comparators_changes_nothing(tmp_path, require):
+    """Miswiring leaves that crossing out. Level 2 shows that the proof can fail."""
+    require("berkeley-abc")
+    ports = MAX16838.ports()
+    pins = {port.name: port.name for port in ports}
+    for level in (1, 2):
+        name = f"short_level{level}"
+        pins[name] = f"mutant == {level} ? {{{name}[0], {name}[1]}} : {name}"
+    declared = ", ".join(f"{port.direction}put [{port.width - 1}:0] {port.name}" for port in ports)
+    connected = ", ".join(f".{pin}({wire})" for pin, wire in pins.items())
+    top = f"module top(input [1:0] mutant, {declared}); inner core({connected}); endmodule\n"
+    circuit = circuit_of(top + core_to_verilog(MAX16838(), "inner"), tmp_path)
+    assert [is_equivalent(circuit, level) for level in (1, 2)] == [True, False]
