@@ -91,17 +91,20 @@ class I2CDriver(Driver):
     async def stop(self) -> None:
         await self.play(self.wave.stop())
 
+    async def spike(self, lines: Sequence[str], delay: int, length: int = SPIKE) -> None:
+        """After `delay`, invert "scl", "sda" or both at the cores for `length`."""
+        for wait, level in ((delay, 1), (length, 0)):
+            await self._clock.wait(wait)
+            for line in lines:
+                self._dut[f"{line}_spike"].value = level
+
     async def make_noise(self, lines: Sequence[str], generator: random.Random) -> None:
-        """Invert "scl", "sda" or both at the cores for a spike's length, again and again."""
-        spikes = [self._dut[f"{line}_spike"] for line in lines]
+        """Put spikes on any of `lines`, again and again."""
         while True:
-            await self._clock.wait(generator.randrange(SPIKE_SPACING, US))
-            struck = generator.sample(spikes, generator.randint(1, len(spikes)))
-            for spike in struck:
-                spike.value = 1
-            await self._clock.wait(generator.choice((SPIKE, generator.randrange(NS, SPIKE))))
-            for spike in struck:
-                spike.value = 0
+            delay = generator.randrange(SPIKE_SPACING, US)
+            struck = generator.sample(lines, generator.randint(1, len(lines)))
+            length = generator.choice((SPIKE, generator.randrange(NS, SPIKE)))
+            await self.spike(struck, delay, length)
 
     async def _driver_send(self, transaction: _Transaction, sync: bool = True) -> None:
         dut, waveform = self._dut, transaction.waveform

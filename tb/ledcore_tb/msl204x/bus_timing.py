@@ -4,8 +4,12 @@ import bisect
 
 import cocotb
 
+from ledcore_sim.timescale import NS
+
 from ..i2c import TIMINGS
 from .bench import MSL204xBench, test
+
+WEAK_CLOCKS = ((16.6e6, 19.3e6), (20e6, 23.1e6), (25e6, 27e6))  # B2
 
 
 async def _shift_phase(bench: MSL204xBench, turn: int, rounds: int) -> None:
@@ -43,6 +47,22 @@ async def transfers_work_and_sda_is_valid_in_time(bench: MSL204xBench, timing: s
 async def spikes_of_50_ns_do_nothing(bench: MSL204xBench, lines: str, timing: str) -> None:
     cocotb.start_soon(bench.host.make_noise(lines.split("+"), bench.random))
     await _exchange(bench, timing, 4)
+
+
+@test(lines=["scl", "sda", "scl+sda"])
+async def no_spike_hides_the_shortest_start(bench: MSL204xBench, lines: str) -> None:
+    """Each spike begins just before a clock edge, so that it covers as many edges as it can."""
+    weak = any(low < bench.options.clock < high for low, high in WEAK_CLOCKS)
+    bench.needs(not weak, "a clock that ruling B2 does not except")
+    host, clock, rounds = bench.host, bench.clocks(1), 3
+    host.wave.timing = TIMINGS["tightest"]
+    for turn in range(rounds):
+        for edge in range(0, host.wave.timing.start_hold + clock, clock):
+            await _shift_phase(bench, turn, rounds)
+            delay = (clock // 2 - NS - bench.now) % clock + edge
+            cocotb.start_soon(host.spike(lines.split("+"), delay))
+            bench.expect("address acknowledged", await host.begin(bench.address << 1), [True])
+            await host.stop()
 
 
 @test()

@@ -61,17 +61,18 @@ async def pwmdirect_puts_the_pin_in_place_of_the_engine(bench: MSL216xBench) -> 
     await bench.stays(5 * US, gate=bench.all ^ 1)
 
 
-@test(period=["20us", "20.7us", "200us", "longest"])
+@test(period=["20us", "20.7us", "200us", "nearly_longest", "longest"])
 async def each_string_lags_a_sixteenth_of_the_period_more(bench: MSL216xBench, period: str) -> None:
+    """The last two periods have sixteenths a clock apart, so one is odd and one even."""
     longest = bench.longest_period.shortest - US
-    length = longest if period == "longest" else round(float(period[:-2]) * US)
+    long = {"nearly_longest": longest - bench.clocks(16), "longest": longest}
+    length = long.get(period) or round(float(period[:-2]) * US)
     bench.needs(length <= longest, f"a longest_period above {period}")
     narrow = _narrowest(bench)
     await bench.set(PWMDIRECT=1)
     await bench.pulse(narrow, length)
-    await _expect_pulses(
-        bench, [length - narrow, narrow, length // 2][: 3 - (length == longest)], length
-    )
+    widths = [length - narrow, narrow, length // 2][: 3 - (period in long)]
+    await _expect_pulses(bench, widths, length)
 
 
 @test()

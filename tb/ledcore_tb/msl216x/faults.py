@@ -1,6 +1,7 @@
 """Opens, shorts and foldback on every string, and their timing fields (F1 to F6, O7 to O9)."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import cocotb
 
@@ -198,6 +199,30 @@ async def a_fault_at_any_moment_of_a_read_is_reported_exactly_once(bench: MSL216
         expected = [first, second] if reads[0] == first else [first | second, 0]
         bench.expect("two reads of OCSTAT0", reads, expected)
         await bench.wait(bench.write_latency)
+
+
+@test(kind=KINDS, byte=[0, 1])
+async def a_fault_in_the_middle_of_a_status_byte_is_kept_on_every_string(
+    bench: MSL216xBench, kind: str, byte: int
+) -> None:
+    host: Any = bench.host  # Both buses clock bits with the same calls.
+    register, failure = f"{kind}STAT{byte}", "opens" if kind == "OC" else "shorts"
+    await _begin(bench, I2CTOEN=0)
+    for early in _halves(bench):
+        await bench.latch(**{failure: early})
+        if bench.chip.spi:
+            await host.begin(bench.address << 1 | 1, bench.registers[register], 0)
+        else:
+            await bench.begin_read(register)
+        high = await host.play(host.wave.bits(0xFF, 4))
+        await bench.latch(**{failure: bench.all ^ early})
+        low = await host.play(host.wave.bits(0xFF, 4))
+        if not bench.chip.spi:
+            await host.play(host.wave.bit())
+        await host.stop()
+        reported = bench.chip.to_mask(early) & 0xFF << 8 * byte
+        bench.expect(register, high << 4 | low, reported >> 8 * byte)
+        await bench.expect_fields(**{kind: bench.all ^ bench.chip.to_port(reported)})
 
 
 @test()

@@ -21,6 +21,7 @@ globals().update(
         bus.lines_that_are_both_high_never_time_out,
         bus_timing.transfers_work_and_sda_is_valid_in_time,
         bus_timing.spikes_of_50_ns_do_nothing,
+        bus_timing.no_spike_hides_the_shortest_start,
         power.shutdown_releases_sda_in_the_middle_of_a_read,
     )
 )

@@ -18,7 +18,7 @@ async def _ticks(bench: MSL216xBench, count: int, *, phi: bool = False) -> None:
         await edge(bench, bench.now + US, "gsc_i", *["phi_i"] * (phi and n == 0))
 
 
-@test(GSCMAX=[30, 174, 0x5555, 0xAAAA])
+@test(GSCMAX=[30, 174, 0x5555, 0xAAAA, 0xFFFF])
 @shows("GSCMAX", "GSCMAXEN", "GSCMAXFEN", "GSCMAXFLT", "GSCSIGFLT", "FLTBDRV")
 async def more_than_gscmax_cycles_without_gsc_is_a_loss(bench: MSL216xBench, GSCMAX: int) -> None:
     await bench.set(**STEADY, GSCMUL=0, GSCMAX=GSCMAX)
@@ -38,13 +38,14 @@ async def more_than_gscmax_cycles_without_gsc_is_a_loss(bench: MSL216xBench, GSC
     await bench.expect_fields(GSCSIGFLT=1, PHISIGFLT=0, FLTBDRV=1, GSCMAXFLT=1, PHIMAXFLT=0)
 
 
-@test(PHIMAX=[20, 0x5555, 0xAAAA])
+@test(PHIMAX=[20, 300, 0x5555, 0xAAAA])
 @shows("PHIMAX", "PHIMAXEN", "PHIMAXFEN", "PHIMAXFLT", "PHISIGFLT")
 async def a_frame_of_more_than_phimax_ticks_is_a_loss(bench: MSL216xBench, PHIMAX: int) -> None:
-    """With the short limit, ticks are slow enough to tell which of them sets the fault."""
+    """With the short limits, ticks are slow enough to tell which of them sets the fault."""
     fields = {**STEADY, "PHIMAX": PHIMAX, "PHIMAXEN": 1, "PHIMAXFEN": 1}
-    video = await Video.start(bench, fields, tick=bench.lag + 1 if PHIMAX < 100 else FASTEST_TICK)
-    lengths = [PHIMAX] * 2 * (PHIMAX < 100)
+    short = PHIMAX < 1000
+    video = await Video.start(bench, fields, tick=bench.lag + 1 if short else FASTEST_TICK)
+    lengths = [PHIMAX] * 2 * short
     await video.play(*lengths, PHIMAX + 1)
     (fault,) = await bench.changes("fltb_oe", 1, 0, bench.lag)
     late = fault.time - video.time_of(sum(lengths) + PHIMAX)
