@@ -1,5 +1,7 @@
 """The oscillator, the switch and `sync`, against the electrical table (C1 to C6, S1 to S4)."""
 
+import cocotb
+
 from ledcore_sim.models.max16838.timers import BLANKING
 from ledcore_sim.timescale import SECOND
 
@@ -150,6 +152,11 @@ async def brief_resets_at_any_phase_keep_the_duty_limit(bench: MAX16838Bench, po
     bench.expect_free_running(await bench.pulses(2))
 
 
+async def _trip_at(bench: MAX16838Bench, time: int) -> None:
+    await bench.wait_till(time + 1)
+    await bench.blip("current_limit", bench.clocks(2))
+
+
 async def _expect_lock(bench: MAX16838Bench, period: int, count: int) -> None:
     """Wait for `count` locked cycles of a train that has just started, and check them."""
     await bench.wait((LOCK_PULSES + count - 1) * period + bench.clocks(SYNC_CLOCKS))
@@ -257,6 +264,28 @@ async def one_sync_edge_at_any_phase_keeps_the_duty_limit(bench: MAX16838Bench, 
         await bench.blip("sync", SYNC_WIDTH)
         await bench.wait(2 * bench.period + bench.latency)
     await bench.hold(bench.latency, current_limit=0)
+    bench.expect_free_running(await bench.pulses(2))
+
+
+@test(end=["duty_limit", "comparator"])
+async def a_sync_edge_just_after_a_long_pulse_keeps_the_duty_limit(
+    bench: MAX16838Bench, end: str
+) -> None:
+    """The edge comes at each clock of the rest that the duty monitor demands after that pulse."""
+    bench.drive(dim=1)
+    longest = (await bench.pulses(2))[-1].width
+    widths = [longest]
+    if end == "comparator":
+        widths = [round(longest * share) for share in (0.68, 0.76, 0.84, 0.92)]
+    for width in widths:
+        first, last = width - bench.clocks(SYNC_CLOCKS), width / bench.duty.most + bench.clocks(2)
+        for phase in bench.phases(first, last, count=16):
+            rise = await bench.next_rise()
+            ending = cocotb.start_soon(_trip_at(bench, rise + width))
+            await bench.wait(phase)
+            await bench.blip("sync", SYNC_WIDTH)
+            await ending
+            await bench.wait(2 * bench.period + bench.latency)
     bench.expect_free_running(await bench.pulses(2))
 
 

@@ -15,9 +15,11 @@ async def _begin(bench: MSL204xBench, live: int, fbi: int, fboctrl: int = 0x10) 
     bench.light()
 
 
-@test(number=OPTIMIZERS)
-async def fbo_is_the_smaller_of_the_code_and_fbi(bench: MSL204xBench, number: int) -> None:
-    fbi, fbo, code = f"fbi{number}", f"fbo{number}", 0x95
+@test(number=OPTIMIZERS, code=[0x95, 0x69])
+async def fbo_is_the_smaller_of_the_code_and_fbi(
+    bench: MSL204xBench, number: int, code: int
+) -> None:
+    fbi, fbo = f"fbi{number}", f"fbo{number}"
     await _begin(bench, number, 0xFF, 0xC0)
     bench.set_knees({2 * number - 1: code + 3})
     await bench.expect_codes(fbo, [*range(4, code + 4, 4), code], since=0)

@@ -5,7 +5,7 @@ import cocotb
 from ledcore_sim.models import msl204x_map as regs
 from ledcore_sim.timescale import US
 
-from .bench import ALL, CONFIG, STRINGS, TRANSFER, MSL204xBench, test
+from .bench import ALL, CONFIG, FBOCTRL, STRINGS, TRANSFER, MSL204xBench, test
 
 STATUS = ["OCSTAT", "SCSTAT"]
 
@@ -56,6 +56,22 @@ async def a_lasting_open_is_verified_anew(bench: MSL204xBench) -> None:
         await bench.expect_registers(OCSTAT=0b0100)
         await bench.changes("gate[2]", 2, since, bench.sensing)
         await bench.until("fltb_oe", 1, bench.latency)
+
+
+@test()
+async def unused_addresses_show_and_clear_no_status(bench: MSL204xBench) -> None:
+    """Both kinds of fault stand, and ICHKDIS takes both codes off 0."""
+    await bench.latch(opens=0b0101, shorts=0b1010)
+    await bench.write("FBOCTRL", FBOCTRL | regs.ICHKDIS)
+    await bench.disable_timeout()
+    await bench.wait(bench.holds(2))
+    for address in sorted(set(range(0x20)) - set(bench.registers.values())):
+        seen = await bench.host.transfer(bench.address, address, read=1)
+        bench.expect(f"register 0x{address:02X}", seen, [0])
+    seen = await bench.host.transfer(bench.address, 0x20, read=0xE0)
+    for address, value in enumerate(seen, 0x20):
+        bench.expect(f"register 0x{address:02X}", value, 0)
+    await bench.expect_registers(OCSTAT=0b0101, SCSTAT=0b1010)
 
 
 @test()

@@ -93,6 +93,16 @@ async def global_intensity_scales_each_width_and_no_delay(
         video.expect_pulses(n, [(delay, delay + scaled[n])])
 
 
+@test(ALTEN=[0, 1], gint=[0xAA, 0xCC, 0xF0, 0x55, 0x33, 0x0F])
+async def every_bit_of_either_intensity_counts(bench: MSL216xBench, ALTEN: int, gint: int) -> None:
+    """Between them the values part every two bits, both ways round."""
+    own, other = ("ALTGINT", "GINT") if ALTEN else ("GINT", "ALTGINT")
+    fields: Fields = {"PWM": [255], "ALTPWM": [255], "ALTEN": ALTEN, "GINTEN": 1}
+    video = await Video.start(bench, fields | {own: gint, other: gint ^ 0xFF})
+    await video.play(260)
+    video.expect_pulses(0, [(0, gint + 1)])
+
+
 @test()
 @shows("GINTMULERR")
 async def gintmulerr_reports_a_width_above_4095_until_it_is_read(bench: MSL216xBench) -> None:

@@ -7,7 +7,7 @@ import cocotb
 
 from ledcore_sim.timescale import US
 
-from .bench import Fields, MSL216xBench, test
+from .bench import Fields, MSL216xBench, bursts, test
 from .fields import shows
 from .video import Video
 
@@ -60,6 +60,22 @@ async def each_byte_of_a_status_clears_only_its_own_strings(bench: MSL216xBench,
     await bench.expect_registers(**{f"{kind}STAT1": high >> 8})
     await bench.wait(bench.write_latency)
     bench.expect_pins(gate=bench.chip.to_port(high), fltb_oe=1)
+
+
+@test()
+async def unused_addresses_show_and_clear_no_status(bench: MSL216xBench) -> None:
+    """Both kinds of fault stand in both bytes, and ICHKDIS takes every code off 0."""
+    opens, shorts = bench.all & 0x5555, bench.all & 0xAAAA
+    await _begin(bench, I2CTOEN=0)
+    await bench.latch(opens=opens, shorts=shorts)
+    await bench.set(FBOEN=1, ICHKDIS=1)
+    await bench.wait(bench.holds(2))
+    used = {*bench.registers.values(), *(at for at in range(256) if bench.layout.writable[at])}
+    for burst in bursts(sorted(set(range(256)) - used)):
+        seen = await bench.host.transfer(bench.address, burst[0], read=len(burst))
+        for address, value in zip(burst, seen, strict=True):
+            bench.expect(f"register 0x{address:02X}", value, 0)
+    await bench.expect_fields(OC=opens, SC=shorts)
 
 
 @test(kind=KINDS)

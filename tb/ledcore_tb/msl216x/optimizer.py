@@ -266,10 +266,12 @@ async def code_255_alone_is_no_open_fbo(bench: MSL216xBench, cause: str) -> None
     bench.expect_steady("fltb_oe", 0, since=0)
 
 
-@test()
-async def each_fbo_is_the_smaller_of_its_code_and_its_own_fbi(bench: MSL216xBench) -> None:
+@test(code=[0x95, 0x69])
+async def each_fbo_is_the_smaller_of_its_code_and_its_own_fbi(
+    bench: MSL216xBench, code: int
+) -> None:
     """The MSL3085's second optimizer has no FBI (O1)."""
-    code, inputs = 0x95, range(bench.chip.cascade_inputs)
+    inputs = range(bench.chip.cascade_inputs)
     await bench.reset(fbi_grounded=0, **{f"fbi{n + 1}": 0xFF for n in inputs})
     await begin(bench, *[code + 3] * 3, INCRSTEP=3, DECRSTEP=0)
     await bench.until("fbo1", code, bench.holds(42))
