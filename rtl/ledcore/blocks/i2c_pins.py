@@ -1,11 +1,9 @@
 """Turns the I2C pins into strobes, so that the byte engine holds only protocol."""
 
-from math import floor
-
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib.wiring import Component, In, Out, Signature
 
-from ..units import cycles_covering
+from ..units import cycles_covering, cycles_within
 from .logic import synchronised
 from .timebase import Timer
 
@@ -73,11 +71,9 @@ class I2CPins(Component):
     def __init__(self, *, clock: float) -> None:
         super().__init__()
         self._spike = spike = cycles_covering(SPIKE, clock)
-        setup, hold, shortest_bit = (
-            floor(round(time * clock, 6))
-            for time in (DATA_SETUP, START_HOLD, START_HOLD - EARLY_DATA)
-        )
-        lag = 2 * spike - setup
+        hold = cycles_within(START_HOLD, clock)
+        shortest_bit = cycles_within(START_HOLD - EARLY_DATA, clock)
+        lag = 2 * spike - cycles_within(DATA_SETUP, clock)
         guarded = lag < shortest_bit  # Or SCL would rise after early data has replaced its bit.
         self._lag = lag if guarded else 0
         self._ignores_sda = guarded and hold <= 3 * spike

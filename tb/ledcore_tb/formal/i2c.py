@@ -2,7 +2,7 @@
 
 from amaranth import Cat, Const, Mux, Signal, Value
 
-from ledcore.units import cycles_covering
+from ledcore.units import cycles_covering, cycles_within
 
 from .message import READ, RESTED, WRITE, Host, Message, never_since
 from .monitor import Monitor, implies, same_low_bits
@@ -12,14 +12,10 @@ SPIKE = 50e-9
 DATA_SETUP, EARLY_DATA, START_HOLD = 100e-9, 120e-9, 260e-9
 
 
-def _samples_in(time: float, clock: float) -> int:
-    return int(round(time * clock, 6))
-
-
 def _lag(clock: float) -> int:
     """Return the clocks by which a spike on both lines can put data behind SCL's rise."""
-    behind = 2 * cycles_covering(SPIKE, clock) - _samples_in(DATA_SETUP, clock)
-    return behind if behind < _samples_in(START_HOLD - EARLY_DATA, clock) else 0
+    behind = 2 * cycles_covering(SPIKE, clock) - cycles_within(DATA_SETUP, clock)
+    return behind if behind < cycles_within(START_HOLD - EARLY_DATA, clock) else 0
 
 
 def _lines(monitor: Monitor, reset: Value) -> tuple[Value, Value]:
@@ -28,7 +24,7 @@ def _lines(monitor: Monitor, reset: Value) -> tuple[Value, Value]:
     spike, lag = cycles_covering(SPIKE, clock), _lag(clock)
     scl_now, sda_now = (monitor.past(monitor[pin], 2) for pin in ("scl_i", "sda_i"))
     scl_older, sda_older = Signal(2 * spike), Signal(2 * spike)
-    if lag and _samples_in(START_HOLD, clock) <= 3 * spike:
+    if lag and cycles_within(START_HOLD, clock) <= 3 * spike:
         sda_now = Mux(~scl_now & scl_older[:spike].any(), sda_older[0], sda_now)
     scl = _majority(monitor, reset, "scl", scl_now, scl_older)
     sda = _majority(monitor, reset, "sda", sda_now, sda_older)
@@ -64,7 +60,7 @@ def _conditions(
     """Return START and STOP: SDA moves, and SCL stays high for longer than after early data."""
     clock = monitor.core.options.clock
     midway = round((EARLY_DATA + START_HOLD) / 2 * clock)
-    beside_a_spike = _samples_in(START_HOLD, clock) - cycles_covering(SPIKE, clock)
+    beside_a_spike = cycles_within(START_HOLD, clock) - cycles_covering(SPIKE, clock)
     wait = max(cycles_covering(EARLY_DATA, clock), min(midway, beside_a_spike) - 1) + _lag(clock)
     m = monitor.logic(reset)
     level, waited = Signal(), Signal(range(wait + 1))

@@ -271,7 +271,7 @@ async def one_sync_edge_at_any_phase_keeps_the_duty_limit(bench: MAX16838Bench, 
 async def a_sync_edge_just_after_a_long_pulse_keeps_the_duty_limit(
     bench: MAX16838Bench, end: str
 ) -> None:
-    """The edge comes at each clock of the rest that the duty monitor demands after that pulse."""
+    """The edge comes at up to 16 clocks across the rest that the duty monitor demands."""
     bench.drive(dim=1)
     longest = (await bench.pulses(2))[-1].width
     widths = [longest]

@@ -115,6 +115,13 @@ class MSL216xBench(DriverBench):
         """Return the length of `count` cycles of the oscillator (T1)."""
         return round(count * US / (16 + self._field("OSCFREQ")))
 
+    async def begin_read(self, register: str) -> None:
+        """Go as far as the register's first bit, on either bus."""
+        if self.chip.spi:
+            await self.spi.begin(self.address << 1 | 1, self.registers[register], 0)
+        else:
+            await super().begin_read(register)
+
     async def disable_timeout(self) -> None:
         await self.set(I2CTOEN=0)
 

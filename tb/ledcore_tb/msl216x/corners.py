@@ -38,12 +38,6 @@ class _Direct(MSL216xBench):
     def status_register(self, kind: str) -> str:
         return f"{kind}STAT0"
 
-    async def begin_read(self, register: str) -> None:
-        if self.chip.spi:
-            await self.spi.begin(self.address << 1 | 1, self.registers[register], 0)
-        else:
-            await super().begin_read(register)
-
 
 globals().update(
     _Direct.borrow(

@@ -7,11 +7,12 @@ import cocotb
 
 from ledcore_sim.timescale import US
 
+from ..msl204x.corners import KINDS as FAILURES
 from .bench import Fields, MSL216xBench, bursts, test
 from .fields import shows
 from .video import Video
 
-KINDS = ["OC", "SC"]
+KINDS = list(FAILURES)
 COMPARATOR = {"OC": "sink_error", "SC": "drain_high"}
 
 
@@ -41,7 +42,7 @@ async def a_fault_turns_off_its_string_alone_until_it_is_read(
     await _begin(bench)
     summary = {"STROCFLT": int(kind == "OC"), "STRSCFLT": int(kind == "SC"), "FLTBDRV": 1}
     for string in bench.strings:
-        await bench.latch(**{"opens" if kind == "OC" else "shorts": 1 << string})
+        await bench.latch(**{FAILURES[kind]: 1 << string})
         await bench.stays(_verdict(bench), gate=bench.all ^ 1 << string, fltb_oe=1, foldback=0)
         await bench.expect_fields(**summary, **dict.fromkeys(KINDS, 0) | {kind: 1 << string})
         bench.expect_pins(gate=bench.all, fltb_oe=0)
@@ -50,7 +51,7 @@ async def a_fault_turns_off_its_string_alone_until_it_is_read(
 @test(kind=KINDS)
 async def each_byte_of_a_status_clears_only_its_own_strings(bench: MSL216xBench, kind: str) -> None:
     await _begin(bench)
-    await bench.latch(**{"opens" if kind == "OC" else "shorts": bench.all})
+    await bench.latch(**{FAILURES[kind]: bench.all})
     since = bench.now
     await bench.host.transfer(bench.address, bench.registers["FLTSTATUS"], *[0x00] * 5)
     await bench.host.transfer(bench.address, bench.registers["FLTSTATUS"], *[0xFF] * 5)
@@ -222,14 +223,11 @@ async def a_fault_in_the_middle_of_a_status_byte_is_kept_on_every_string(
     bench: MSL216xBench, kind: str, byte: int
 ) -> None:
     host: Any = bench.host  # Both buses clock bits with the same calls.
-    register, failure = f"{kind}STAT{byte}", "opens" if kind == "OC" else "shorts"
+    register, failure = f"{kind}STAT{byte}", FAILURES[kind]
     await _begin(bench, I2CTOEN=0)
     for early in _halves(bench):
         await bench.latch(**{failure: early})
-        if bench.chip.spi:
-            await host.begin(bench.address << 1 | 1, bench.registers[register], 0)
-        else:
-            await bench.begin_read(register)
+        await bench.begin_read(register)
         high = await host.play(host.wave.bits(0xFF, 4))
         await bench.latch(**{failure: bench.all ^ early})
         low = await host.play(host.wave.bits(0xFF, 4))
